@@ -11,8 +11,8 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.measure import Figure
-from ctgexp.environment import data_folder
 from ctgexp.errors import name_choices
+from ctgexp.system.environment import data_folder
 
 FOLDER = Path(__file__).parent
 

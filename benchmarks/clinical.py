@@ -12,8 +12,8 @@ from ctgexp.config.setup import build_model
 from ctgexp.data.events import Event
 from ctgexp.data.record import Record
 from ctgexp.data.simulator import simulate
-from ctgexp.environment import data_folder
 from ctgexp.signal.review import review
+from ctgexp.system.environment import data_folder
 
 ANNOTATIONS = "events-odd-records.csv"  # columns: record, kind, type, start_s, end_s
 _MIN_OVERLAP_S = 5

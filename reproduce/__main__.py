@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from ctgexp import console
+from ctgexp.system import console
 from reproduce.pages import write_pages
 from reproduce.plan import Job, read_plan
 from reproduce.runs import finished_runs

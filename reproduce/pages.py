@@ -12,7 +12,7 @@ from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.report.forest import Estimate, forest_plot
 from ctgexp.report.scorecard import RULE_TITLES, TITLES, with_interval
 from ctgexp.report.style import BLUE, GREY, RED, label, new_figure
-from ctgexp.storage import write_text
+from ctgexp.system.storage import write_text
 from reproduce.plan import Job, Plan, System
 
 Runs = Mapping[Job, FinishedRun]

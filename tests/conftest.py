@@ -44,7 +44,7 @@ def workspace(tmp_path, database, monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Skip the report, which takes most of a tiny run's time."""
-    monkeypatch.setattr("ctgexp.artifacts.write_report", lambda folder, run: None)
+    monkeypatch.setattr("ctgexp.runs.artifacts.write_report", lambda folder, run: None)
 
 
 @pytest.fixture

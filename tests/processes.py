@@ -14,7 +14,7 @@ _CONTEXT.set_forkserver_preload(["ctgexp.sweeps.search", "ctgexp.learners.classi
 
 
 def _command(arguments, environment, fatal_epoch):
-    import ctgexp.artifacts
+    import ctgexp.runs.artifacts
     from ctgexp.cli.main import main
     from ctgexp.learners.training import EpochModule
 
@@ -28,7 +28,7 @@ def _command(arguments, environment, fatal_epoch):
     os.environ.clear()
     os.environ.update(environment)
     EpochModule.on_train_epoch_end = on_train_epoch_end
-    ctgexp.artifacts.write_report = lambda folder, run: None
+    ctgexp.runs.artifacts.write_report = lambda folder, run: None
     sys.exit(main(arguments))
 
 

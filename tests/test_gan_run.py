@@ -9,7 +9,7 @@ from safetensors.torch import save_file
 
 import ctgexp
 from ctgexp.data.simulator import simulate
-from ctgexp.evaluation import extractors
+from ctgexp.learners.gan import extractors
 from ctgexp.report.sections import gan_images
 
 SMALL = (
@@ -46,7 +46,7 @@ def test_folds_on_another_encoder_finish_without_any_weights(workspace, monkeypa
     monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(workspace / "hub"))
     sections = []
     monkeypatch.setattr(
-        "ctgexp.artifacts.write_report", lambda _, run: sections.append(gan_images.section(run))
+        "ctgexp.runs.artifacts.write_report", lambda _, run: sections.append(gan_images.section(run))
     )
     summary = ctgexp.run("model=dcgan", *SMALL, "encoder=stack", "cv=records", "cv.folds=2")
     assert "not measured" in summary["notices"]["no_quality"]

@@ -9,16 +9,15 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 # Every module and package of ctgexp. Each may import only those before it.
 LAYERS = (
-    *("types", "errors", "environment", "storage", "console", "faults"),
-    *("data", "signal", "encoders", "networks", "learners", "evaluation", "report", "tracking"),
-    *("config", "model", "artifacts", "resume", "experiment", "validation", "sweeps", "api", "cli"),
+    *("types", "errors", "system", "data", "signal", "encoders", "networks", "learners", "evaluation"),
+    *("report", "config", "tracking", "inference", "model", "runs", "sweeps", "api", "cli"),
 )
 LIBRARY_USERS = {
     "mlflow": {"tracking"},
     "pytorch_lightning": {"learners", "config"},
     "optuna": {"sweeps"},
     "hydra": {"config", "sweeps", "cli"},
-    "omegaconf": {"config", "validation", "sweeps", "cli"},
+    "omegaconf": {"config", "runs", "sweeps", "cli"},
 }
 
 
@@ -35,6 +34,7 @@ def imports(layer):
 
 
 def test_imports_run_one_way():
+    assert {path.stem for path in ROOT.glob("ctgexp/[!_]*.py")} == {"errors", "types"}
     assert {path.stem for path in ROOT.glob("ctgexp/[!_.]*")} - {"py"} == set(LAYERS)
     for position, layer in enumerate(LAYERS):
         libraries, layers = imports(layer)

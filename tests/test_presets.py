@@ -7,8 +7,8 @@ import yaml
 
 import ctgexp
 from ctgexp.config.choices import group_choices
-from ctgexp.environment import conf_folder
 from ctgexp.sweeps.grid import _points
+from ctgexp.system.environment import conf_folder
 from tests.helpers import config_of, tiny_model
 
 COHORT = "dataset=simulated", "dataset.records=30", "cv.repeats=1", "trainer.max_epochs=1"

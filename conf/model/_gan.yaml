@@ -21,7 +21,7 @@ search:
   feature_weight: 0.1  # of the critic's features in the anomaly; the rest is the images'
   grid: 8  # compare images by their sums in 8 × 8 cells; null: pixel by pixel
 quality:  # null measures none
-  _target_: ctgexp.evaluation.quality.ImageQuality
+  _target_: ctgexp.learners.gan.quality.ImageQuality
   extractor: auto  # inception, resnet18, or auto: the first of them whose weights can be had
   weights: null  # a local file for the named extractor
   neighbours: 3  # of precision and recall

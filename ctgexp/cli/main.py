@@ -1,23 +1,22 @@
 """The entry point: picks the command, and turns errors into one message and an exit status."""
 
 import argparse
+import ast
 import atexit
 import gc
-import pkgutil
 import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import NoReturn
 
 import ctgexp
 from ctgexp.cli import commands
 from ctgexp.config.choices import group_choices
 from ctgexp.errors import InputError, Interrupted, RunError, name_choices
-from ctgexp.faults import guarded
+from ctgexp.system.interrupts import guarded
 
 _HELP = """\
 ctgexp trains and evaluates fetal hypoxia detectors on cardiotocography.
@@ -64,17 +63,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> None:
-    known = {
-        m.name: import_module(f"{commands.__name__}.{m.name}")
-        for m in pkgutil.iter_modules(commands.__path__)
-    }
+    known = {path.stem: path for path in sorted(Path(commands.__file__).parent.glob("[!_]*.py"))}
     first = arguments[0] if arguments else ""
     if str(Path.cwd()) not in sys.path:  # as under `python -m`, so that users' own modules are found
         sys.path.append(str(Path.cwd()))
     if first in known:
-        parser = _Parser(f"ctgexp {first}", description=known[first].__doc__)
-        known[first].add_arguments(parser)
-        known[first].run(parser.parse_intermixed_args(arguments[1:]))
+        command = import_module(f"{commands.__name__}.{first}")
+        parser = _Parser(f"ctgexp {first}", description=command.__doc__)
+        command.add_arguments(parser)
+        command.run(parser.parse_intermixed_args(arguments[1:]))
     elif first == "help" or {"-h", "--help"} & set(arguments):
         print(_help(known))
     elif first == "--version":
@@ -89,15 +86,18 @@ def _dispatch(arguments: list[str]) -> None:
         train(arguments)
 
 
-def _help(known: dict[str, ModuleType]) -> str:
+def _summary(command: Path) -> str:
+    """The first line of its docstring, read without the seconds that importing it may take."""
+    return (ast.get_docstring(ast.parse(command.read_text(encoding="utf-8"))) or "").splitlines()[0]
+
+
+def _help(known: dict[str, Path]) -> str:
     width = min(shutil.get_terminal_size().columns, 100)
 
     def entry(name: str, text: str) -> str:
         return textwrap.fill(text, width, initial_indent=f"  {name:<12}", subsequent_indent=" " * 14)
 
     return _HELP.format(
-        commands="\n".join(
-            entry(name, (module.__doc__ or "").splitlines()[0]) for name, module in known.items()
-        ),
+        commands="\n".join(entry(name, _summary(path)) for name, path in known.items()),
         groups="\n".join(entry(group, ", ".join(choices)) for group, choices in group_choices().items()),
     )

@@ -23,8 +23,8 @@ from ctgexp.config.compose import (
     open_trainer_keys,
     plain,
 )
-from ctgexp.environment import cache_folder, conf_folder, variables
 from ctgexp.errors import InputError, RunError
+from ctgexp.system.environment import cache_folder, conf_folder, variables
 
 # MLflow keeps the record, so Hydra's own logs and folders are off. These are set here, and not in
 # conf/, so that they also hold for a run's config.yaml.
@@ -81,7 +81,7 @@ def _job(config: DictConfig) -> float:
 
 
 def _run(config: Config) -> float:
-    from ctgexp.experiment import run_experiment
+    from ctgexp.runs.train import run_experiment
 
     return run_experiment(config)["metrics"]["auc"]
 

@@ -8,6 +8,7 @@ from typing import Any, get_type_hints
 from hydra.utils import get_object
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from ctgexp.config.upgrade import current_name
 from ctgexp.errors import InputError, SettingError, name_choices
 
 _RULES = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False, coerce_numbers_to_str=True)
@@ -77,7 +78,7 @@ def _is_variadic(parameter: inspect.Parameter) -> bool:
 
 def _locate(name: str, key: str) -> Any:
     try:
-        return get_object(name)
+        return get_object(current_name(name))
     except (ImportError, ValueError) as error:
         cause = error.__cause__ or error
         advice = "Check its spelling, and that its module is in this folder or on PYTHONPATH."

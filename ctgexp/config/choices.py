@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ctgexp.environment import conf_folder
+from ctgexp.system.environment import conf_folder
 
 
 def group_choices(extra_folders: Iterable[Path] = ()) -> dict[str, list[str]]:

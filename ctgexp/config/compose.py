@@ -17,8 +17,8 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from ctgexp.config.choices import group_choices
-from ctgexp.environment import conf_folder
 from ctgexp.errors import InputError, name_choices
+from ctgexp.system.environment import conf_folder
 
 Config = dict[str, Any]
 PER_ATTEMPT = ("resume", "output")  # the keys that say nothing about what is computed

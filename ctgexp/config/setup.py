@@ -15,7 +15,7 @@ from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, SettingError
 from ctgexp.evaluation.folds import Protocol
 from ctgexp.learners.base import Learner
-from ctgexp.storage import why_unwritable
+from ctgexp.system.storage import why_unwritable
 from ctgexp.types import Count, Notice, Seed
 
 MODEL_KEYS = ("clean", "window", "encoder", "features", "metadata", "model")  # all that a saved model needs

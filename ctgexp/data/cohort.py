@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from ctgexp.console import track
 from ctgexp.data.record import Meta, Record
 from ctgexp.errors import InputError, list_problems
-from ctgexp.storage import fingerprint
+from ctgexp.system.console import track
+from ctgexp.system.storage import fingerprint
 from ctgexp.types import Notice
 
 

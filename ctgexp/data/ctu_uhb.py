@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from ctgexp.console import note
 from ctgexp.data.cohort import Cohort, index_records
 from ctgexp.data.download import SUMS, DownloadError, download_folder, read_sums
 from ctgexp.data.readers import read_record
 from ctgexp.data.record import Record
 from ctgexp.data.simulated import Simulated
-from ctgexp.environment import data_folder, offline
 from ctgexp.errors import InputError
-from ctgexp.storage import sha256_of
+from ctgexp.system.console import note
+from ctgexp.system.environment import data_folder, offline
+from ctgexp.system.storage import sha256_of
 from ctgexp.types import Notice
 
 _FOLDER = "ctu-uhb-ctgdb"

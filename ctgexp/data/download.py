@@ -9,10 +9,10 @@ from pathlib import Path
 import requests
 from filelock import FileLock
 
-from ctgexp.console import progress_bar
-from ctgexp.environment import offline
 from ctgexp.errors import InputError
-from ctgexp.storage import atomic, sha256_of
+from ctgexp.system.console import progress_bar
+from ctgexp.system.environment import offline
+from ctgexp.system.storage import atomic, sha256_of
 
 SUMS = "SHA256SUMS.txt"
 _ATTEMPTS = 4

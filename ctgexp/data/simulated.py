@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge, Le
 
-from ctgexp.console import track
 from ctgexp.data.cohort import Cohort, Entry
 from ctgexp.data.record import Meta, Record
 from ctgexp.data.simulator import simulate
+from ctgexp.system.console import track
 from ctgexp.types import Notice, Seed
 
 _NOTICE = Notice("simulated", "SIMULATED DATA: these numbers say nothing about real births.")

@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
-from ctgexp.console import note, track
 from ctgexp.data.cohort import Entry
 from ctgexp.data.record import Record
 from ctgexp.encoders.pipeline import Pipeline
-from ctgexp.environment import cache_folder
 from ctgexp.errors import InputError, UnusableRecord
-from ctgexp.storage import atomic, fingerprint, sha256_of, write_json
+from ctgexp.system.console import note, track
+from ctgexp.system.environment import cache_folder
+from ctgexp.system.storage import atomic, fingerprint, sha256_of, write_json
 from ctgexp.types import Floats, Ints
 
 _INDEX = "index.json"

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ctgexp.errors import InputError
-from ctgexp.storage import read_predictions, read_versioned
+from ctgexp.system.storage import read_predictions, read_versioned
 
 _COLUMNS = ["record", "repeat", "label", "score", "patient"]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ctgexp.evaluation.fold import FoldResult
+from ctgexp.evaluation.cross_validation import FoldResult
 from ctgexp.evaluation.metrics import intervals, measure
 from ctgexp.evaluation.predictions import TRIVIAL_RULES, trivial_predictions
 from ctgexp.evaluation.task import Task

@@ -12,7 +12,7 @@ from ctgexp.encoders.pipeline import Layout, Pipeline
 from ctgexp.errors import InputError, SettingError, list_problems, name_choices
 from ctgexp.evaluation.folds import Protocol, Split, refuse_overlap
 from ctgexp.learners.samples import Samples
-from ctgexp.storage import fingerprint
+from ctgexp.system.storage import fingerprint
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,10 @@ from pytorch_lightning.plugins.environments import LightningEnvironment
 from pytorch_lightning.strategies import DDPStrategy, SingleDeviceStrategy
 from torch.multiprocessing.spawn import ProcessException
 
-from ctgexp.console import note
-from ctgexp.environment import variables
 from ctgexp.errors import InputError, RunError, SettingError
-from ctgexp.storage import atomic
+from ctgexp.system.console import note
+from ctgexp.system.environment import variables
+from ctgexp.system.storage import atomic
 
 _CHECKPOINT = "last"
 _STRATEGIES = ("auto", "ddp", "ddp_spawn")

@@ -16,7 +16,7 @@ from ctgexp.errors import InputError, RunError
 from ctgexp.learners.base import FitContext, History
 from ctgexp.learners.samples import Samples
 from ctgexp.learners.trainer import last_checkpoint, make_trainer, silence_lightning, tended_workers
-from ctgexp.storage import write_json
+from ctgexp.system.storage import write_json
 
 Batch = tuple[dict[str, Tensor], Tensor]  # named inputs, and labels
 

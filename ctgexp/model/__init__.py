@@ -1,6 +1,5 @@
-"""A saved model: a run's pipeline, and the learners of its first repeat, whose scores are averaged."""
+"""The paths by which saved models and users' programs import from `ctgexp.inference`."""
 
-from ctgexp.model.saving import save_model
-from ctgexp.model.scoring import Model
+from ctgexp.inference.scoring import Model
 
-__all__ = ["Model", "save_model"]
+__all__ = ["Model"]

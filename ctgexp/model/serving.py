@@ -1,55 +1,11 @@
 """The loader that a model's MLmodel file names. Saved models import it by this path, so it may never move."""
 
 import os
-import threading
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from ctgexp.data.record import FS, Record
-from ctgexp.errors import InputError
-from ctgexp.model.ensemble import Ensemble, open_ensemble
-from ctgexp.model.scoring import Row, as_table, assess
-from ctgexp.types import Signal
+from ctgexp.inference.ensemble import open_ensemble
+from ctgexp.inference.serving import Endpoint
 
 
-def _load_pyfunc(path: str) -> "Endpoint":
+def _load_pyfunc(path: str) -> Endpoint:
     trusted = os.environ.get("CTGEXP_TRUST_CODE") == "1"  # never from the folder, which would trust itself
     return Endpoint(open_ensemble(path, trust_code=trusted))
-
-
-class Endpoint:
-    """One row in, one row out. A row that cannot be scored gets its reason, and the others their scores."""
-
-    def __init__(self, ensemble: Ensemble) -> None:
-        self._ensemble = ensemble
-        self._busy = threading.Lock()  # the server answers from several threads; learners expect one
-
-    def predict(self, data: pd.DataFrame, params: object = None) -> pd.DataFrame:
-        with self._busy:
-            rows = [self._assess(number, given) for number, given in enumerate(data.to_dict("records"))]
-        table = as_table(self._ensemble, rows)
-        return table.astype(object).where(table.notna(), None)  # JSON has null, and no NaN
-
-    def _assess(self, number: int, given: dict[str, Any]) -> Row:
-        present = {name: value for name, value in given.items() if pd.isna(value) is not True}
-        name = str(present.get("record", number))
-        try:
-            fhr = _signal("fhr", given["fhr"])
-            uc = _signal("uc", present["uc"]) if "uc" in present else np.full_like(fhr, np.nan)
-            meta = {field: present.get(field) for field in self._ensemble.pipeline.fields}
-            record = Record(name, fhr, uc, float(present.get("fs", FS)), meta)
-        except InputError as reason:
-            return {"record": name, "reason": str(reason)}
-        return assess(self._ensemble, record)
-
-
-def _signal(name: str, values: object) -> Signal:
-    try:
-        signal = np.array(values, dtype=np.float64)
-        if signal.ndim == 1:
-            return signal
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(f"{name} should be a list of numbers, with 0 or null where the signal is missing")

@@ -6,9 +6,9 @@ from pathlib import Path
 import timm
 from huggingface_hub import hf_hub_download
 
-from ctgexp.console import note
-from ctgexp.environment import offline
 from ctgexp.errors import InputError
+from ctgexp.system.console import note
+from ctgexp.system.environment import offline
 
 _FILE = "model.safetensors"
 

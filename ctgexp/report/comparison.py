@@ -7,7 +7,6 @@ from typing import Any
 
 from sklearn.metrics import roc_curve
 
-from ctgexp import console
 from ctgexp.evaluation.comparison import Pair, Ranking
 from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.report.content import Plot, Section, Table
@@ -15,7 +14,8 @@ from ctgexp.report.forest import Estimate, forest_plot
 from ctgexp.report.page import write_page
 from ctgexp.report.scorecard import RULE_TITLES, TITLES, with_interval
 from ctgexp.report.style import GREY, PALETTE, label, legend, mark_leaky, new_figure
-from ctgexp.storage import FORMAT
+from ctgexp.system import console
+from ctgexp.system.storage import FORMAT
 from ctgexp.types import Notice
 
 _LEVEL = 0.05

@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from ctgexp.report.content import Section
-from ctgexp.storage import atomic, write_text
+from ctgexp.system.storage import atomic, write_text
 from ctgexp.types import Notice
 
 _TEMPLATES = jinja2.Environment(

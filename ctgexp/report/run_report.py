@@ -4,13 +4,13 @@ import pkgutil
 from importlib import import_module
 from pathlib import Path
 
-from ctgexp import console
 from ctgexp.report import sections
 from ctgexp.report.content import RunInfo
 from ctgexp.report.page import write_figures, write_page
 from ctgexp.report.scorecard import MAIN_METRICS, headline, scorecard
 from ctgexp.report.style import mark_leaky
-from ctgexp.storage import write_csv
+from ctgexp.system import console
+from ctgexp.system.storage import write_csv
 
 
 def write_report(folder: Path, run: RunInfo) -> None:

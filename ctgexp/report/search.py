@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from ctgexp import console
 from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.page import write_figures, write_page
 from ctgexp.report.scorecard import TITLES, with_interval
 from ctgexp.report.style import BLUE, GREEN, GREY, RED, label, legend, new_figure
-from ctgexp.storage import FORMAT, write_csv, write_json
+from ctgexp.system import console
+from ctgexp.system.storage import FORMAT, write_csv, write_json
 from ctgexp.types import Notice
 
 

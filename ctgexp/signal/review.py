@@ -11,7 +11,7 @@ from ctgexp.errors import UnusableRecord
 from ctgexp.signal.cleaning import Cleaning, DropOutOfRange, DropSpikes
 from ctgexp.signal.jsog import LevelTable, Segment, grade
 from ctgexp.signal.morphology import Morphology, analyse
-from ctgexp.storage import FORMAT
+from ctgexp.system.storage import FORMAT
 
 _CLEAN = Cleaning({"range": DropOutOfRange(), "spikes": DropSpikes()})
 

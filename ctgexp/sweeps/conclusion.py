@@ -9,10 +9,11 @@ import optuna
 import pandas as pd
 from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 
-from ctgexp import artifacts, console
 from ctgexp.report.search import SearchResult, print_search, write_search
-from ctgexp.resume import stored_config
-from ctgexp.storage import copy_files, write_yaml
+from ctgexp.runs import artifacts
+from ctgexp.runs.attempt import stored_config
+from ctgexp.system import console
+from ctgexp.system.storage import copy_files, write_yaml
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.types import Notice

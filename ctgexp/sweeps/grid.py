@@ -8,7 +8,6 @@ from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ctgexp import artifacts, console
 from ctgexp.config.build import checked
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import build_setup, output_folder
@@ -16,10 +15,12 @@ from ctgexp.data.cohort import Dataset
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
 from ctgexp.evaluation.comparison import rank_runs
 from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
-from ctgexp.resume import settings
-from ctgexp.storage import copy_files, fingerprint, write_json
+from ctgexp.runs import artifacts
+from ctgexp.runs.attempt import settings
 from ctgexp.sweeps.jobs import Outcome, Plan, WholeRun
 from ctgexp.sweeps.multirun import Multirun, common_name
+from ctgexp.system import console
+from ctgexp.system.storage import copy_files, fingerprint, write_json
 from ctgexp.tracking.finished import read_sound
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store

@@ -17,15 +17,15 @@ from filelock import FileLock, Timeout
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from ctgexp import console
 from ctgexp.config.compose import Config, plain
-from ctgexp.environment import cache_folder
 from ctgexp.errors import InputError, Outage, RunError
-from ctgexp.experiment import run_attempt
-from ctgexp.faults import guarded
 from ctgexp.report.scorecard import with_interval
-from ctgexp.resume import Attempt, log_config
-from ctgexp.storage import copy_files
+from ctgexp.runs.attempt import Attempt, log_config
+from ctgexp.runs.train import run_attempt
+from ctgexp.system import console
+from ctgexp.system.environment import cache_folder
+from ctgexp.system.interrupts import guarded
+from ctgexp.system.storage import copy_files
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.run import PARENT_TAG, TrackedRun
 from ctgexp.tracking.store import Store

@@ -15,12 +15,12 @@ from hydra.core.utils import JobStatus
 from joblib import Parallel, delayed, effective_n_jobs
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from ctgexp import console
 from ctgexp.config.compose import CONFIG_ERRORS, Config, explain, plain
 from ctgexp.errors import InputError, RunError, SettingError
-from ctgexp.faults import guarded
 from ctgexp.sweeps.axes import read_axes
 from ctgexp.sweeps.jobs import Outcome
+from ctgexp.system import console
+from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.connection import impatient
 from ctgexp.tracking.run import TrackedRun
 

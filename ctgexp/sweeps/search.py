@@ -7,7 +7,6 @@ from typing import Any
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
-from ctgexp import artifacts, console
 from ctgexp.config.build import build, checked, checked_arguments
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import build_setup, output_folder
@@ -15,14 +14,16 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.errors import InputError, Interrupted, RunError, SettingError, name_choices
 from ctgexp.evaluation.folds import Holdout
 from ctgexp.report.scorecard import TITLES
-from ctgexp.resume import settings as deciding_settings
-from ctgexp.storage import fingerprint
+from ctgexp.runs import artifacts
+from ctgexp.runs.attempt import settings as deciding_settings
 from ctgexp.sweeps.conclusion import conclude
 from ctgexp.sweeps.jobs import Plan, WholeRun
 from ctgexp.sweeps.multirun import LostJobs, Multirun, common_name
 from ctgexp.sweeps.space import Space
 from ctgexp.sweeps.study import Direction, StudyAddress, add_new_point, make_sampler
 from ctgexp.sweeps.trial import STARTS, Trial
+from ctgexp.system import console
+from ctgexp.system.storage import fingerprint
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
 from ctgexp.types import Count, Notice, ProperShare, Seed

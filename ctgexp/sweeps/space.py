@@ -11,11 +11,11 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from ctgexp import console
 from ctgexp.config.compose import PER_ATTEMPT, Config
 from ctgexp.errors import InputError
 from ctgexp.sweeps.axes import Axis
 from ctgexp.sweeps.multirun import Multirun
+from ctgexp.system import console
 
 Point = dict[str, Any]
 _NOT_SEARCHABLE = ("dataset", "target", "cv", "name", *PER_ATTEMPT)

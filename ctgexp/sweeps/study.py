@@ -16,9 +16,9 @@ from optuna.storages.journal import JournalFileBackend
 from optuna.trial import TrialState
 
 from ctgexp.config.build import build
-from ctgexp.environment import cache_folder
 from ctgexp.errors import InputError, list_changes, without_password
-from ctgexp.storage import FORMAT, fingerprint
+from ctgexp.system.environment import cache_folder
+from ctgexp.system.storage import FORMAT, fingerprint
 
 Direction = Literal["maximize", "minimize"]
 _GUIDED_DRAWS = 5  # before a sampler that keeps repeating itself gives way to chance

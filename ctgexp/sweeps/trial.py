@@ -8,15 +8,15 @@ import optuna
 import pandas as pd
 from optuna.trial import TrialState
 
-from ctgexp import artifacts
 from ctgexp.config.setup import build_setup
 from ctgexp.data.cohort import Cohort
-from ctgexp.evaluation.fold import FoldResult
+from ctgexp.evaluation.cross_validation import FoldResult
 from ctgexp.evaluation.metrics import measure
-from ctgexp.experiment import checked_task, record_result, run_folds
 from ctgexp.report.scorecard import TITLES
 from ctgexp.report.search import describe
-from ctgexp.resume import Attempt
+from ctgexp.runs import artifacts
+from ctgexp.runs.attempt import Attempt
+from ctgexp.runs.train import checked_task, record_result, run_folds
 from ctgexp.sweeps.jobs import Job, Outcome, Plan
 from ctgexp.sweeps.study import StudyAddress
 from ctgexp.tracking.run import PRUNED_TAG, TRIAL_TAG

@@ -8,9 +8,9 @@ from urllib.parse import urlparse
 
 from mlflow import MlflowClient
 
-from ctgexp.environment import variables
 from ctgexp.errors import InputError, without_password
-from ctgexp.storage import atomic
+from ctgexp.system.environment import variables
+from ctgexp.system.storage import atomic
 
 _SECONDS = 6
 _PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}

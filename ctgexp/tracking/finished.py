@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ctgexp import console
 from ctgexp.errors import InputError
 from ctgexp.evaluation.finished import FinishedRun
+from ctgexp.system import console
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
 

@@ -9,7 +9,7 @@ from mlflow.pyfunc import add_to_model
 from mlflow.types.schema import AnyType, Array, ColSpec, Schema
 
 import ctgexp
-from ctgexp.storage import write_text
+from ctgexp.system.storage import write_text
 
 _LOADER = "ctgexp.model.serving"
 _TYPES = {"object": "string", "float64": "double", "Int64": "long", "bool": "boolean"}

@@ -16,7 +16,7 @@ from mlflow.entities import Metric, Param, RunTag
 from mlflow.exceptions import MlflowException
 
 from ctgexp.errors import InputError, Outage, without_password
-from ctgexp.storage import FORMAT, copy_files
+from ctgexp.system.storage import FORMAT, copy_files
 from ctgexp.tracking.connection import first_line, impatient
 
 KIND_TAG = "ctgexp.kind"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import ctgexp
-from ctgexp.storage import read_predictions, write_csv
+from ctgexp.system.storage import read_predictions, write_csv
 from tests.helpers import TINY
 
 

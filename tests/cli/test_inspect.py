@@ -7,7 +7,7 @@ import wfdb
 import yaml
 from matplotlib.image import imread
 
-from ctgexp.environment import conf_folder
+from ctgexp.system.environment import conf_folder
 
 TIME = np.arange(6000) / 4
 

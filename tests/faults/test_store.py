@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from ctgexp.artifacts import notice_tags
 from ctgexp.data.simulated import Simulated
 from ctgexp.errors import Outage
-from ctgexp.faults import guarded
+from ctgexp.runs.artifacts import notice_tags
+from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.store import Store
 from ctgexp.tracking.view import start_page
 from ctgexp.types import Notice

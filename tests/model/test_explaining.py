@@ -7,8 +7,8 @@ import pytest
 
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.errors import UnusableRecord
-from ctgexp.model import explaining
-from ctgexp.model.ensemble import Ensemble
+from ctgexp.inference import explaining
+from ctgexp.inference.ensemble import Ensemble
 from ctgexp.signal.cleaning import Cleaning, CutGaps
 from tests.helpers import record_of
 from tests.model.saved import SAVED

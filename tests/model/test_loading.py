@@ -7,7 +7,7 @@ import ctgexp
 from ctgexp.config.choices import group_choices
 from ctgexp.config.compose import compose_config
 from ctgexp.config.setup import MODEL_KEYS
-from ctgexp.model.trust import refuse_foreign_code
+from ctgexp.inference.trust import refuse_foreign_code
 from tests.model.saved import SAVED, SCORE, edited_copy, labour
 
 

@@ -1,6 +1,6 @@
 """What release 0.1.0 stored still opens. The files in `format-1` were written by it: never write them anew.
 
-Each model was trained on 40 or 200 simulated records. `scores.json` has what that release gave `recordings()`.
+Each model was trained on simulated records. `scores.json` has what that release gave `recordings()`.
 """
 
 import json

@@ -17,10 +17,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp import console
     from ctgexp.evaluation.comparison import rank_runs
     from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
-    from ctgexp.storage import check_writable, write_json
+    from ctgexp.system import console
+    from ctgexp.system.storage import check_writable, write_json
     from ctgexp.tracking.finished import load_runs
 
     for flag, path in (("--json", arguments.json), ("--report", arguments.report)):

@@ -1,8 +1,19 @@
 """Download CTU-UHB (data fetch), or describe a data set and its problems (data check)."""
 
 from argparse import ArgumentParser, Namespace
+from collections import Counter, defaultdict
 
-from ctgexp.errors import InputError
+import numpy as np
+
+from ctgexp.config.build import build
+from ctgexp.config.choices import group_choices
+from ctgexp.config.compose import Config, compose_config
+from ctgexp.data.cohort import Cohort
+from ctgexp.data.column_target import Column
+from ctgexp.data.ctu_uhb import CtuUhb
+from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.errors import InputError, UnusableRecord, list_problems
+from ctgexp.system import console
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,16 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp import console
-    from ctgexp.config.build import build
-    from ctgexp.config.compose import compose_config
-    from ctgexp.data.ctu_uhb import CtuUhb
-
     config = compose_config(arguments.overrides)
     dataset = build(config["dataset"], "dataset")
     if arguments.action == "check":
-        from ctgexp.cli.data_check import check
-
         check(dataset.load(), config)
     elif isinstance(dataset, CtuUhb):
         console.say(
@@ -30,3 +34,64 @@ def run(arguments: Namespace) -> None:
         )
     else:
         raise InputError("only CTU-UHB can be fetched. Leave dataset out.")
+
+
+def check(cohort: Cohort, config: Config) -> None:
+    for notice in cohort.notices:
+        console.say(notice.text, style="bold yellow")
+    minutes = np.array([entry.minutes for entry in cohort.entries])
+    loss = np.array([entry.signal_loss for entry in cohort.entries])
+    patients = len({entry.patient for entry in cohort.entries})
+    console.say(f"{cohort.name}: {len(minutes):,} records of {patients:,} patients", style="bold")
+    console.say(
+        f"Length       {minutes.min():.0f} to {minutes.max():.0f} min, median {np.median(minutes):.0f}"
+    )
+    console.say(
+        f"Signal loss  mean {loss.mean():.1%}, median {np.median(loss):.1%}, at most {loss.max():.1%}"
+    )
+    known = Counter(name for e in cohort.entries for name, value in e.meta.items() if value is not None)
+    counted = (name if n == len(minutes) else f"{name} ({n:,})" for name, n in sorted(known.items()))
+    console.say(f"Fields       {', '.join(counted) or 'none'}")
+    console.say(f"Fingerprint  {cohort.fingerprint}")
+    console.show_table(["Target", "Outcome", "Positive", "Normal", "Missing"], _target_rows(cohort, config))
+    problems = _problems(
+        cohort, Pipeline(build(config["clean"], "clean"), build(config["window"], "window"), [])
+    )
+    for problem, records in problems.items():
+        console.say(f"{problem}: {len(records):,}\n{list_problems(records, most=5)}")
+    if not problems:
+        console.say("No problems found.")
+
+
+def _target_rows(cohort: Cohort, config: Config) -> list[list[str]]:
+    rows, chosen = [], config["choices"]["target"]
+    for name in group_choices()["target"]:
+        settings = config if name == chosen else compose_config([f"target={name}"])
+        target = build(settings["target"], "target")
+        labels = [target.label(entry.meta) for entry in cohort.entries]
+        if isinstance(target, Column) and name == chosen:
+            target.outcomes(cohort.entries)  # refuses labels that are unclear
+        elif isinstance(target, Column) and labels.count(None) == len(labels):
+            continue
+        counts = sum(map(bool, labels)), labels.count(0), labels.count(None)
+        rows.append([name, target.description, *(f"{count:,}" for count in counts)])
+    return rows
+
+
+def _problems(cohort: Cohort, pipeline: Pipeline) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = defaultdict(list)
+    for record, reason in cohort.skipped.items():
+        found["Left out"].append(f"{record}  {reason}")
+    first_with: dict[str, str] = {}
+    for entry in console.track(cohort.entries, "Checking"):
+        if not entry.has_uc:
+            found["No contraction signal"].append(entry.id)
+        if entry.signal_loss > 0.5:
+            found["Over half of the FHR lost"].append(f"{entry.id}  {entry.signal_loss:.0%}")
+        if (twin := first_with.setdefault(entry.digest, entry.id)) != entry.id:
+            found["The same signals as another record"].append(f"{entry.id} and {twin}")
+        try:
+            pipeline.windows(cohort.read(entry.id))
+        except UnusableRecord as reason:
+            found["Excluded by this cleaning and window"].append(f"{entry.id}  {reason}")
+    return found

@@ -21,14 +21,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp import console
     from ctgexp.config.build import build
     from ctgexp.config.choices import group_choices
     from ctgexp.config.compose import compose_config
     from ctgexp.data.simulator import simulate
     from ctgexp.encoders.pipeline import Pipeline
     from ctgexp.report.gallery import draw_gallery
-    from ctgexp.storage import atomic, check_plot
+    from ctgexp.system import console
+    from ctgexp.system.storage import atomic, check_plot
 
     plot = arguments.plot
     files = [text for text in arguments.inputs if "=" not in text or Path(text).is_file()]

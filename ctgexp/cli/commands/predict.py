@@ -1,10 +1,30 @@
 """Score recordings with a saved model."""
 
+import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from ctgexp.cli.model_arguments import add_model_arguments
-from ctgexp.cli.reading import add_reading_arguments
+from ctgexp.cli.reading import add_reading_arguments, reader, reading_options
+from ctgexp.data.fields import field_name, parse_field
+from ctgexp.data.folder import Folder
+from ctgexp.data.readers import record_id
+from ctgexp.data.readers.field_table import read_fields, with_row
+from ctgexp.data.readers.wfdb_files import WFDB_SUFFIXES
+from ctgexp.data.record import Meta, Record
+from ctgexp.errors import InputError, SettingError, list_problems
+from ctgexp.inference.ensemble import Ensemble, open_ensemble
+from ctgexp.inference.explaining import explain
+from ctgexp.inference.scoring import Row, as_table, assess, with_fields
+from ctgexp.system import console
+from ctgexp.system.storage import check_writable, write_csv
+
+Read = Callable[[Path], Record]
+_MOST_DRAWN = 40  # recordings in one report: each adds seconds, and 200 kB
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,6 +61,159 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp.cli.prediction import predict
+    files = _recordings(arguments.files, arguments.table)
+    _check_outputs(arguments, files)
+    flags = _flag_fields(arguments.field)
+    read = _reader_with_fields(arguments, flags)
+    ensemble = open_ensemble(arguments.run, trust_code=arguments.trust_code)
+    if unused := [name for name in flags if name not in ensemble.pipeline.fields]:
+        needed = ", ".join(ensemble.pipeline.fields) or "no field"
+        console.warn(f"--field {', '.join(unused)} changes nothing: this model takes {needed}.")
 
-    predict(arguments)
+    rows = [_assess_file(ensemble, read, path) for path in console.track(files, "Scoring")]
+    table = as_table(ensemble, rows).assign(file=[str(path) for path in files])
+    _show(ensemble, table, rows)
+    if arguments.csv:
+        write_csv(arguments.csv, table)
+        console.say(f"Table   {arguments.csv}")
+    if arguments.report:
+        _write_report(arguments.report, ensemble, table, rows, read, arguments.step)
+        console.say(f"Report  {arguments.report}")
+    _raise_for_failures(rows)
+
+
+def _recordings(paths: Sequence[Path], table: Path | None) -> list[Path]:
+    """Each recording once: a shell's `*` gives both halves of a WFDB pair."""
+    files: dict[Path, Path] = {}
+    for path in paths:
+        for file in _in_folder(path, table) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
+            header = file.with_suffix(".hea") if file.suffix.lower() in WFDB_SUFFIXES else file
+            files.setdefault(header.absolute(), file)
+    return list(files.values())
+
+
+def _in_folder(path: Path, table: Path | None) -> list[Path]:
+    """The files that `dataset=folder` takes for recordings."""
+    try:
+        _, found = Folder(path=str(path), outcomes=str(table or "outcomes.csv")).list_files()
+    except SettingError as error:
+        raise InputError(f"{path}: {error.problem}") from None
+    return [path / file.name for files in found.values() for file in files]
+
+
+def _check_outputs(arguments: Namespace, files: Sequence[Path]) -> None:
+    if arguments.step is not None and (arguments.step < 1 or not arguments.report):
+        raise InputError(f"--step {arguments.step}: it takes 1 minute or more, and goes with --report.")
+    taken = {path.resolve() for path in (*files, arguments.table) if path}
+    for flag, path in (("--csv", arguments.csv), ("--report", arguments.report)):
+        if path:
+            check_writable(path, flag)
+            if path.resolve() in taken:
+                raise InputError(f"{flag} {path} would overwrite another file of this command. Rename it.")
+            taken.add(path.resolve())
+
+
+def _flag_fields(flags: Sequence[str]) -> Meta:
+    fields = {}
+    for flag in flags:
+        title, equals, text = flag.partition("=")
+        if not (title and equals):
+            raise InputError(f"--field {flag}: write NAME=VALUE, such as gestational_weeks=39+3.")
+        try:
+            fields[field_name(title)] = parse_field(field_name(title), text)
+        except InputError as error:
+            raise InputError(f"--field: {error}.") from None
+    return fields
+
+
+def _reader_with_fields(arguments: Namespace, flags: Meta) -> Read:
+    read = reader(arguments)
+    table = read_fields(arguments.table, reading_options(arguments)) if arguments.table else {}
+
+    def read_with_fields(path: Path) -> Record:
+        record = read(path)
+        return replace(record, meta={**with_row(record.meta, table.get(record.id, {})), **flags})
+
+    return read_with_fields
+
+
+def _assess_file(ensemble: Ensemble, read: Read, path: Path) -> Row:
+    try:
+        record = read(path)
+    except InputError as error:
+        return {
+            "record": record_id(path.name),
+            "reason": str(error),
+            "problem": str(error),
+            "unreadable": True,
+        }
+    row = assess(ensemble, record)
+    if absent := [name for name in ensemble.pipeline.fields if name not in record.meta]:
+        flags = " ".join(f"--field {name}=VALUE" for name in absent)
+        row["problem"] = f"{path}: {row['reason']}. Give {flags}, or its row in a --table."
+    return row
+
+
+def _show(ensemble: Ensemble, table: pd.DataFrame, rows: Sequence[Row]) -> None:
+    for notice in ensemble.notices:
+        console.say(notice.text, style="bold yellow")
+    console.say(_headline(ensemble), style="bold")
+    console.show_table(*_listing(table, rows))
+
+
+def _headline(ensemble: Ensemble) -> str:
+    manifest, threshold = ensemble.manifest, ensemble.threshold
+    rule = "" if threshold is None else f"; {manifest.classes[1]} above {threshold:.3f}"
+    return f"{manifest.name} (run {manifest.run_id[:8]}): the score is for {manifest.target}{rule}"
+
+
+def _listing(table: pd.DataFrame, rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
+    """Files that share an id go by their path."""
+    names = table["record"].mask(table["record"].duplicated(keep=False), table["file"])
+    lines = [
+        [name, f"{row['score']:.3f}", row["class"], " ".join(row["notes"])]
+        if "score" in row
+        else [name, "–", "–", row["reason"]]
+        for name, row in zip(names, rows, strict=True)
+    ]
+    width = 4 if any(line[3] for line in lines) else 3
+    return ["Record", "Score", "Class", "Note"][:width], [line[:width] for line in lines]
+
+
+def _write_report(
+    path: Path, ensemble: Ensemble, table: pd.DataFrame, rows: Sequence[Row], read: Read, step: int | None
+) -> None:
+    from ctgexp.report.content import Section, Table
+    from ctgexp.report.page import write_page
+    from ctgexp.report.prediction import recording_section
+
+    header, lines = _listing(table, rows)
+    ranked = table.sort_values("score", ascending=False, kind="stable").index
+    readable = [number for number in ranked if not rows[number].get("unreadable")]
+    text = (
+        "Each score is the mean of the run's fold models. The recordings follow from the highest score down."
+    )
+    if len(readable) > _MOST_DRAWN:
+        cut = f"Only the {_MOST_DRAWN} highest-scored of {len(readable):,} are drawn: give the others apart."
+        console.warn(cut)
+        text += f" {cut}"
+    sections = [Section("Scores", text, [Table(header, lines)])]
+    for number in console.track(readable[:_MOST_DRAWN], "Explaining"):
+        record, row, explanation = read(Path(table["file"][number])), rows[number], None
+        if "score" in row:
+            explanation = explain(ensemble, with_fields(record, ensemble.pipeline.fields), step)
+            verdict = " ".join([f"Score {row['score']:.3f}: {row['class']}.", *row["notes"]])
+        else:
+            verdict = f"No score ({row['reason']})."
+        section = recording_section(number, record, explanation, ensemble.threshold, verdict)
+        sections.append(replace(section, title=lines[number][0]))
+    write_page(path, "Predictions", _headline(ensemble), sections, ensemble.notices)
+
+
+def _raise_for_failures(rows: Sequence[Row]) -> None:
+    """A recording that is too short is an answer. A file or field that the user can mend is an error."""
+    if problems := [row["problem"] for row in rows if "problem" in row]:
+        raise InputError(f"{len(problems):,} of {len(rows):,} files have no score\n{list_problems(problems)}")
+    if not any("score" in row for row in rows):
+        reasons = [f"{row['record']}  {row['reason']}" for row in rows]
+        raise InputError(f"no recording could be scored\n{list_problems(reasons)}")

@@ -15,6 +15,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp.validation import validate
+    from ctgexp.runs.validate import validate
 
     validate(arguments.run, arguments.overrides, trust_code=arguments.trust_code)

@@ -5,7 +5,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ctgexp.console import warn
 from ctgexp.data.fields import RANGES, field_name, parse_field
 from ctgexp.data.readers import record_id
 from ctgexp.data.readers.files import naming
@@ -15,6 +14,7 @@ from ctgexp.data.readers.workbooks import Row
 from ctgexp.data.record import Meta
 from ctgexp.data.spelling import title_key
 from ctgexp.errors import InputError, list_problems
+from ctgexp.system.console import warn
 
 MOST_LISTED = 100
 # The first of these that a table has holds its ids.

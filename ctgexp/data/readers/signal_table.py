@@ -10,9 +10,9 @@ import numpy as np
 
 from ctgexp.data.readers.cells import Column, numbers
 from ctgexp.data.readers.channels import HEART_RATES, LARGEST, one_signal, refuse_no_heart_rate, typical
-from ctgexp.data.readers.layout import Layout, find_layout
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.plain_numbers import plain_columns
+from ctgexp.data.readers.table_columns import TableColumns, find_columns
 from ctgexp.data.readers.tables import open_grids
 from ctgexp.data.readers.timing import sample_times
 from ctgexp.data.readers.titles import Role, time_unit_of
@@ -32,7 +32,7 @@ Columns = dict[int, Column]
 
 
 def read_signal_table(path: Path, options: ReadOptions) -> tuple[Signal, Signal]:
-    layout = find_layout(open_grids(path, options), options)
+    layout = find_columns(open_grids(path, options), options)
     if layout.time is None and options.rate is None:
         raise InputError(
             f"it has no time column, which leaves the rate open. Give it in Hz, as in "
@@ -60,7 +60,7 @@ def read_signal_table(path: Path, options: ReadOptions) -> tuple[Signal, Signal]
     return fhr, uc
 
 
-def _signal(role: Role, layout: Layout, columns: Columns, options: ReadOptions) -> Signal:
+def _signal(role: Role, layout: TableColumns, columns: Columns, options: ReadOptions) -> Signal:
     channels, problem = [], "which is not a measurement. Missing signal is written as 0, a blank, NaN or -."
     for position in getattr(layout, role):
         values = numbers(columns[position], problem)
@@ -70,7 +70,7 @@ def _signal(role: Role, layout: Layout, columns: Columns, options: ReadOptions) 
     return one_signal(role, channels, len(columns[layout.fhr[0]].cells), options)
 
 
-def _is_rdsamp(layout: Layout, columns: Columns, fhr: Signal) -> bool:
+def _is_rdsamp(layout: TableColumns, columns: Columns, fhr: Signal) -> bool:
     """Sample numbers, and whole values that are heart rates in hundredths."""
     if layout.time is None or not columns[layout.time].cells[-1].strip().isdigit():
         return False
@@ -81,7 +81,7 @@ def _is_rdsamp(layout: Layout, columns: Columns, fhr: Signal) -> bool:
     )
 
 
-def _times(layout: Layout, columns: Columns, options: ReadOptions, raw: bool) -> tuple[Signal, float]:
+def _times(layout: TableColumns, columns: Columns, options: ReadOptions, raw: bool) -> tuple[Signal, float]:
     if layout.time is not None:
         dates = None if layout.date is None else columns[layout.date]
         return sample_times(columns[layout.time], dates, options, counts_at=FS if raw else None)
@@ -90,7 +90,7 @@ def _times(layout: Layout, columns: Columns, options: ReadOptions, raw: bool) ->
     return np.arange(count, dtype=np.float64) * period, period
 
 
-def _growing_columns(layout: Layout) -> Iterator[Columns]:
+def _growing_columns(layout: TableColumns) -> Iterator[Columns]:
     """The columns in use. A long file also gives its beginning, so that it can be refused before its end."""
     used = {*layout.fhr, *layout.uc, layout.time, layout.date}
     cells: dict[int, list[str]] = {position: [] for position in used if position is not None}
@@ -114,7 +114,7 @@ def _growing_columns(layout: Layout) -> Iterator[Columns]:
     yield _samples(layout, cells, empty)
 
 
-def _is_empty(row: Row, layout: Layout) -> bool:
+def _is_empty(row: Row, layout: TableColumns) -> bool:
     """A blank line, a comment, or a line of words among rows of several columns."""
     first = row[0].strip()
     if first.startswith("#") and not is_missing(first) and not first.endswith("!"):  # not Excel's #VALUE!
@@ -123,14 +123,14 @@ def _is_empty(row: Row, layout: Layout) -> bool:
     return len(row) == 1 < len(layout.titles) and not is_value
 
 
-def _fit(row: Row, layout: Layout, position: int) -> Row:
+def _fit(row: Row, layout: TableColumns, position: int) -> Row:
     try:
         return layout.grid.fit(row, len(layout.titles))
     except InputError as error:
         raise InputError(f"row {layout.start + position + 1} {error}") from None
 
 
-def _samples(layout: Layout, cells: dict[int, list[str]], empty: list[int]) -> Columns:
+def _samples(layout: TableColumns, cells: dict[int, list[str]], empty: list[int]) -> Columns:
     """Without the rows that are no samples."""
     kept = np.ones(len(cells[layout.fhr[0]]), dtype=bool)
     kept[empty] = False

@@ -21,7 +21,7 @@ from ctgexp.learners.gan.module import GanModule, MakeOptimizer
 from ctgexp.learners.gan.monitor import Monitor, read_samples
 from ctgexp.learners.gan.objectives import Objective
 from ctgexp.learners.gan.pair import Pair
-from ctgexp.learners.gan.quality import Quality
+from ctgexp.learners.gan.quality import ImageQuality
 from ctgexp.learners.gan.search import LatentSearch, Redrawn
 from ctgexp.learners.hardware import has_bf16, refuse_if_too_large
 from ctgexp.learners.samples import Samples
@@ -57,7 +57,7 @@ class AnoGan(Learner):
     validation: ProperShare = 0.2
     specificity: ProperShare = 0.8
     search: LatentSearch = field(default_factory=LatentSearch)
-    quality: Quality | None = None
+    quality: ImageQuality | None = None
     pair: Pair = field(init=False, repr=False)
     start_codes: Tensor = field(init=False, repr=False)
     calibration: Calibration = field(init=False, repr=False)
@@ -139,7 +139,7 @@ class AnoGan(Learner):
         self.pair.load_state_dict(tensors)
 
     @property
-    def _judge(self) -> Quality | None:
+    def _judge(self) -> ImageQuality | None:
         return self.quality if self.quality and self.quality.ready else None
 
     def _normals(self, train: Samples, seed: int) -> tuple[Samples, Samples]:

@@ -7,7 +7,7 @@ from torch import Tensor
 from ctgexp.learners.base import Findings
 from ctgexp.learners.gan.monitor import some_images
 from ctgexp.learners.gan.pair import Pair
-from ctgexp.learners.gan.quality import Quality
+from ctgexp.learners.gan.quality import ImageQuality
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Floats, Ints, Notice
 
@@ -17,7 +17,7 @@ _BINS = 60
 _CHUNK = 64
 
 
-def judge(pair: Pair, untrained: Pair, normals: Samples, quality: Quality | None, seed: int) -> Findings:
+def judge(pair: Pair, untrained: Pair, normals: Samples, quality: ImageQuality | None, seed: int) -> Findings:
     """Generated images against unseen normal ones, between the untrained generator and the floor."""
     normals, images = some_images(pair, normals)
     notices = collapse_notices(images, pair.draw(pair.codes(_SPREAD_SAMPLES, seed)))

@@ -8,9 +8,9 @@ import torch
 from torch import Tensor
 
 from ctgexp.learners.gan.pair import Pair
-from ctgexp.learners.gan.quality import Quality
+from ctgexp.learners.gan.quality import ImageQuality
 from ctgexp.learners.samples import Samples
-from ctgexp.storage import atomic
+from ctgexp.system.storage import atomic
 
 _LOOKS = 8  # over a whole training
 _SHOWN = 8
@@ -31,7 +31,7 @@ class Monitor:
     """Draws from the same codes at every look. Samples go to files, which outlive a resumed run."""
 
     held_out: Samples
-    quality: Quality | None
+    quality: ImageQuality | None
     folder: Path
     seed: int
     _real: Tensor | None = field(default=None, init=False)

@@ -14,7 +14,7 @@ import numpy as np
 from ctgexp.data.record import FS, Record
 from ctgexp.errors import UnusableRecord
 from ctgexp.evaluation.explanation import Explanation
-from ctgexp.model.ensemble import Ensemble
+from ctgexp.inference.ensemble import Ensemble
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Mask

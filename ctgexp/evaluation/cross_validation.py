@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ctgexp.console import note
 from ctgexp.errors import RunError
 from ctgexp.evaluation.folds import Split
 from ctgexp.evaluation.metrics import measure
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.task import Task
 from ctgexp.learners.base import Findings, FitContext, History, Learner
-from ctgexp.storage import FORMAT, atomic
+from ctgexp.system.console import note
+from ctgexp.system.storage import FORMAT, atomic
 from ctgexp.types import Floats, Notice
 
 _RESULT = "result.npz"

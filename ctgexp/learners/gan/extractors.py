@@ -15,11 +15,11 @@ from torch.nn import functional
 from torch_fidelity.feature_extractor_inceptionv3 import URL_INCEPTION_V3
 from torchmetrics.image.fid import NoTrainInceptionV3
 
-from ctgexp.console import note
-from ctgexp.environment import offline
 from ctgexp.errors import InputError
 from ctgexp.networks.weights import find_weights
-from ctgexp.storage import atomic, sha256_of
+from ctgexp.system.console import note
+from ctgexp.system.environment import offline
+from ctgexp.system.storage import atomic, sha256_of
 
 Extractor = Callable[[Tensor], Tensor]  # (images, 3, height, width) in [0, 1] -> (images, features)
 

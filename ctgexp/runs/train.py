@@ -4,20 +4,21 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ctgexp import artifacts, console
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import Setup, build_setup
 from ctgexp.data.cohort import Cohort
-from ctgexp.evaluation.fold import FoldResult, run_fold
+from ctgexp.evaluation.cross_validation import FoldResult, run_fold
 from ctgexp.evaluation.result import combine_folds
 from ctgexp.evaluation.task import Task, prepare_task
-from ctgexp.faults import guarded
+from ctgexp.inference.saving import save_model
 from ctgexp.learners.base import History
-from ctgexp.model import save_model
 from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import print_result
-from ctgexp.resume import Attempt
-from ctgexp.storage import copy_files
+from ctgexp.runs import artifacts
+from ctgexp.runs.attempt import Attempt
+from ctgexp.system import console
+from ctgexp.system.interrupts import guarded
+from ctgexp.system.storage import copy_files
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
 from ctgexp.types import Notice

@@ -10,14 +10,16 @@ from tempfile import TemporaryDirectory
 import yaml
 from filelock import FileLock, Timeout
 
-from ctgexp import artifacts, console
 from ctgexp.config.compose import PER_ATTEMPT, Config
 from ctgexp.config.setup import Setup
-from ctgexp.environment import cache_folder
+from ctgexp.config.upgrade import with_current_names
 from ctgexp.errors import InputError, Outage, RunError, SettingError, list_changes
 from ctgexp.evaluation.task import Task
-from ctgexp.faults import guarded
-from ctgexp.storage import write_yaml
+from ctgexp.runs import artifacts
+from ctgexp.system import console
+from ctgexp.system.environment import cache_folder
+from ctgexp.system.interrupts import guarded
+from ctgexp.system.storage import write_yaml
 from ctgexp.tracking.run import PARENT_TAG, TRIAL_TAG, TrackedRun, flatten
 from ctgexp.tracking.store import Store
 from ctgexp.types import Notice
@@ -110,7 +112,7 @@ def log_config(run: TrackedRun, config: Config) -> None:
 def stored_config(run: TrackedRun) -> Config:
     with run.artifact("config.yaml") as path:
         try:
-            return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
+            return with_current_names(dict(yaml.safe_load(path.read_text(encoding="utf-8"))))
         except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
             raise InputError(f"{path} is missing or damaged ({error}). Start a new run.") from error
 

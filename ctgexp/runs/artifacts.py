@@ -9,8 +9,8 @@ from typing import Any
 from ctgexp.evaluation.task import Task
 from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import write_report
-from ctgexp.storage import FORMAT, write_csv, write_json, write_yaml
-from ctgexp.tracking.versions import versions
+from ctgexp.system.storage import FORMAT, write_csv, write_json, write_yaml
+from ctgexp.system.versions import versions
 from ctgexp.types import Notice
 
 _KEPT_APART = ("simulated", "not_pretrained")  # stand-ins for what was asked for

@@ -17,7 +17,7 @@ _PARTS_OF_A_LEARNER = [
     ("ctgexp.networks", "ctgexp.networks.base.Network"),
     ("ctgexp.learners.gan", "ctgexp.learners.gan.objectives.Objective"),
     ("ctgexp.learners.gan", "ctgexp.learners.gan.search.LatentSearch"),
-    ("ctgexp.evaluation", "ctgexp.evaluation.quality.ImageQuality"),
+    ("ctgexp.learners.gan", "ctgexp.learners.gan.quality.ImageQuality"),
 ]
 # Key of the config -> the kind that it must be, and the kinds that may stand inside it.
 _KINDS: dict[str, tuple[Kind, list[Kind]]] = {

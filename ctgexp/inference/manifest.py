@@ -7,8 +7,9 @@ from annotated_types import MinLen
 from pydantic import BaseModel, ValidationError, field_validator
 
 from ctgexp.config.setup import MODEL_KEYS
+from ctgexp.config.upgrade import with_current_names
 from ctgexp.errors import InputError
-from ctgexp.storage import FORMAT, read_versioned, write_json
+from ctgexp.system.storage import FORMAT, read_versioned, write_json
 from ctgexp.types import Count
 
 MANIFEST = "model.json"
@@ -30,7 +31,7 @@ class Manifest(BaseModel, frozen=True):
     def _is_whole(cls, config: dict[str, Any]) -> dict[str, Any]:
         if missing := [key for key in (*MODEL_KEYS, "target") if key not in config]:
             raise ValueError(f"it lacks {', '.join(missing)}")
-        return config
+        return with_current_names(config)
 
     @classmethod
     def read(cls, folder: Path) -> "Manifest":

@@ -14,7 +14,7 @@ from ctgexp.types import Floats
 
 if TYPE_CHECKING:
     from ctgexp.encoders.base import Encoder
-    from ctgexp.model import Model
+    from ctgexp.inference.scoring import Model
 
 __all__ = ["InputError", "Record", "encode", "load_model", "read", "run"]
 
@@ -81,8 +81,8 @@ def load_model(run: str | Path, *, trust_code: bool = False) -> "Model":
     The run's notices go to standard error. A model that was built from code outside ctgexp loads only with
     `trust_code`.
     """
-    from ctgexp.model import Model
-    from ctgexp.model.ensemble import open_ensemble
+    from ctgexp.inference.ensemble import open_ensemble
+    from ctgexp.inference.scoring import Model
 
     return Model(open_ensemble(run, trust_code=trust_code))
 
@@ -90,7 +90,7 @@ def load_model(run: str | Path, *, trust_code: bool = False) -> "Model":
 def run(*overrides: str) -> dict[str, Any]:
     """Train and evaluate as the command line does, and return the content of `summary.json`."""
     from ctgexp.config.compose import compose_config
-    from ctgexp.experiment import run_experiment
+    from ctgexp.runs.train import run_experiment
 
     for override in overrides:
         if override.startswith(("sweep=", "grid=", "hydra/sweeper=")) and not override.endswith("=null"):

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ctgexp import console
 from ctgexp.config.setup import MODEL_KEYS, build_model
 from ctgexp.errors import InputError
+from ctgexp.inference.manifest import MANIFEST, Manifest, member_folder
+from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.learners.base import Learner
 from ctgexp.learners.samples import Samples
-from ctgexp.model.manifest import MANIFEST, Manifest, member_folder
-from ctgexp.model.trust import refuse_foreign_code
 from ctgexp.signal.windows import Windows
+from ctgexp.system import console
 from ctgexp.types import Floats, Notice
 
 

@@ -11,9 +11,9 @@ from scipy.linalg import sqrtm
 from torchmetrics.image.fid import FrechetInceptionDistance, NoTrainInceptionV3
 
 from ctgexp.errors import InputError
-from ctgexp.evaluation import extractors
-from ctgexp.evaluation.feature_distances import frechet_distance, kernel_distance, share_covered
-from ctgexp.evaluation.quality import ImageQuality
+from ctgexp.learners.gan import extractors
+from ctgexp.learners.gan.feature_distances import frechet_distance, kernel_distance, share_covered
+from ctgexp.learners.gan.quality import ImageQuality
 
 
 def normal(*shape, seed=0):

@@ -9,8 +9,8 @@ import numpy as np
 
 from ctgexp.config.setup import MODEL_KEYS
 from ctgexp.evaluation.result import Result
-from ctgexp.model.manifest import Manifest, member_folder
-from ctgexp.model.scoring import column_types
+from ctgexp.inference.manifest import Manifest, member_folder
+from ctgexp.inference.scoring import column_types
 
 if TYPE_CHECKING:  # scoring a folder needs neither Matplotlib nor MLflow
     from ctgexp.report.content import RunInfo

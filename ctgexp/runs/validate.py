@@ -9,24 +9,25 @@ from typing import Any, cast
 import numpy as np
 from omegaconf import OmegaConf
 
-from ctgexp import artifacts, console
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import CONFIG_ERRORS, Config, compose_config
 from ctgexp.config.setup import MODEL_KEYS, output_folder
 from ctgexp.data.targets import Target
 from ctgexp.errors import InputError, RunError
+from ctgexp.evaluation.cross_validation import FoldResult
 from ctgexp.evaluation.external import ExternalTask, mark_overlap, prepare_external
-from ctgexp.evaluation.fold import FoldResult
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.faults import guarded
+from ctgexp.inference.ensemble import Ensemble, model_folder
+from ctgexp.inference.manifest import Manifest
+from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.learners.base import Findings
-from ctgexp.model.ensemble import Ensemble, model_folder
-from ctgexp.model.manifest import Manifest
-from ctgexp.model.trust import refuse_foreign_code
 from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import print_result
-from ctgexp.storage import copy_files
+from ctgexp.runs import artifacts
+from ctgexp.system import console
+from ctgexp.system.interrupts import guarded
+from ctgexp.system.storage import copy_files
 from ctgexp.tracking.store import Store
 from ctgexp.types import Notice
 

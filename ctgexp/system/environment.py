@@ -19,7 +19,7 @@ def cache_folder() -> Path:
 
 def conf_folder() -> Path:
     """The config tree: inside the package in a wheel, beside it in a checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return package / "conf" if (package / "conf").is_dir() else package.parent / "conf"
 
 

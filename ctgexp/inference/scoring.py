@@ -13,8 +13,8 @@ from ctgexp.data.fields import parse_field
 from ctgexp.data.record import Record, missing_as_nan
 from ctgexp.data.resampling import refuse_long, resample
 from ctgexp.errors import InputError, UnusableRecord, list_problems
+from ctgexp.inference.ensemble import Ensemble
 from ctgexp.learners.base import decide
-from ctgexp.model.ensemble import Ensemble
 from ctgexp.types import Floats
 
 Row = dict[str, Any]  # of the table of predictions; what is absent is empty there

@@ -20,7 +20,7 @@ _CLOCK = re.compile(r"['\[ ]*(?:\d[-/.\w]*[ T])?\d+:\d\d(?:[:.,+-]\d+)*(?: ?[ap]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableColumns:
     grid: Grid
     start: int  # the position of the first row of samples
     titles: list[str]  # with their units; blank in a table that has none
@@ -38,7 +38,7 @@ class Layout:
         return title if title.isalnum() and self.titles.count(title) == 1 else str(position + 1)
 
 
-def find_layout(grids: Sequence[Grid], options: ReadOptions) -> Layout:
+def find_columns(grids: Sequence[Grid], options: ReadOptions) -> TableColumns:
     if found := find_titles(grids, partial(_known_titles, options), options):
         return _titled(*found, options)
     grid, start = _find_numbers(grids, options)
@@ -58,7 +58,7 @@ def _known_titles(options: ReadOptions, row: Row) -> int:
     return sum(map(holds, _ROLES)) if holds("fhr") else 0
 
 
-def _titled(grid: Grid, position: int, options: ReadOptions) -> Layout:
+def _titled(grid: Grid, position: int, options: ReadOptions) -> TableColumns:
     titles, start = [cell.strip().strip("'") for cell in grid.head[position]], position + 1
     below = next((i for i in range(start, len(grid.head)) if grid.head[i]), None)
     if below is not None and vocabulary.is_units_row(grid.head[below]):
@@ -85,7 +85,7 @@ def _titled(grid: Grid, position: int, options: ReadOptions) -> Layout:
         return _BEST_TIMES.index(vocabulary.time_unit_of(titles[position]))
 
     time = min((i for i in times if i not in fhr), key=preference, default=None)
-    return Layout(grid, start, titles, fhr, [i for i in uc if i not in fhr], time, date)
+    return TableColumns(grid, start, titles, fhr, [i for i in uc if i not in fhr], time, date)
 
 
 def _find_numbers(grids: Sequence[Grid], options: ReadOptions) -> tuple[Grid, int]:
@@ -110,7 +110,7 @@ def _number(cell: str) -> float | None:
     return parse_number(cell.strip("' "), decimal_comma=True)
 
 
-def _untitled(grid: Grid, start: int, width: int, options: ReadOptions) -> Layout:
+def _untitled(grid: Grid, start: int, width: int, options: ReadOptions) -> TableColumns:
     """Without titles, a table is one column of FHR; or times, FHR and perhaps UC, as rdsamp writes them."""
     rows = [row for row in grid.head[start:] if row]
     while width > 3 and not any("".join(row[width - 1 : width]).strip() for row in rows):  # a last separator
@@ -134,7 +134,7 @@ def _untitled(grid: Grid, start: int, width: int, options: ReadOptions) -> Layou
             f"its {width} columns have no titles, so it is open which is which. Add titles, or give their "
             f"positions, as in {example} (or {NO_COLUMN})."
         )
-    return Layout(grid, start, titles, fhr, uc, times[0] if times else None)
+    return TableColumns(grid, start, titles, fhr, uc, times[0] if times else None)
 
 
 def _rises(cells: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import ctgexp
-from ctgexp.storage import fingerprint, sha256_of
+from ctgexp.system.storage import fingerprint, sha256_of
 
 _LIBRARIES = (
     "torch",

@@ -1,0 +1,1 @@
+"""The machine: its console, environment, files and signals."""
