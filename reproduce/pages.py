@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ctgexp.evaluation.comparison import rank_runs
 from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.report.forest import Estimate, forest_plot
-from ctgexp.report.scorecard import RULE_TITLES, TITLES, with_interval
+from ctgexp.report.scorecard import BASELINE_TITLES, TITLES, with_interval
 from ctgexp.report.style import BLUE, GREY, RED, label, new_figure
 from ctgexp.system.storage import write_text
 from reproduce.plan import Job, Plan, System
@@ -28,7 +28,7 @@ _TEMPLATES = jinja2.Environment(
 
 def write_pages(docs: Path, plan: Plan, runs: Runs) -> None:
     board = _leaderboard(plan, runs)
-    values = {"plan": plan, "runs": runs, "board": board, "titles": TITLES, "rules": RULE_TITLES}
+    values = {"plan": plan, "runs": runs, "board": board, "titles": TITLES, "rules": BASELINE_TITLES}
     values |= {"with_interval": with_interval, "compared_by": compared_by, "papers": _papers(plan)}
     for name in ("results.md", "methods.md"):
         write_text(docs / name, _TEMPLATES.get_template(f"{name}.jinja").render(values))

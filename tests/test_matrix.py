@@ -32,7 +32,7 @@ def test_every_image_encoder_runs_with_every_image_model(workspace, monkeypatch,
     inputs = {kind: [each[kind][0] for each in encoded] for kind in learner.inputs}
     samples = samples_of(inputs, [1, 1] + [0] * 10)
     learner.fit(samples, FitContext(pipeline.layout(2), 0, workspace, {"max_epochs": 1}))
-    np.testing.assert_allclose(learner.score(samples[:2]).sum(1), [1, 1])
+    np.testing.assert_allclose(learner.predict_proba(samples[:2]).sum(1), [1, 1])
 
 
 @pytest.mark.parametrize("model", group_choices()["model"])

@@ -68,11 +68,12 @@ def test_it_learns_and_shuffled_outcomes_bring_it_to_chance(no_figures):
 
 
 def test_scoring_sees_no_outcome_and_a_constant_is_reported(monkeypatch, no_figures):
-    def score(self, samples):
+    def predict_proba(self, samples):
         assert (samples.labels == -1).all()
+        assert np.isnan(samples.values).all()
         return np.full((len(samples), 2), 0.5)
 
-    monkeypatch.setattr(Classifier, "score", score)
+    monkeypatch.setattr(Classifier, "predict_proba", predict_proba)
     assert "constant" in ctgexp.run(*TINY)["notices"]
 
 

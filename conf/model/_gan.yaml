@@ -15,7 +15,7 @@ validation: 0.2  # the share of the normal training records that the GAN never s
 specificity: 0.8  # the share of those that stay below the threshold
 search:
   _target_: ctgexp.learners.gan.search.LatentSearch
-  starts: 512  # fixed drawings; the search for an image starts from the nearest
+  starts: 512  # fixed generated samples; the search for an image starts from the nearest
   steps: 40
   lr: 0.3
   feature_weight: 0.1  # of the critic's features in the anomaly; the rest is the images'

@@ -11,7 +11,7 @@ from ctgexp.evaluation.paired import Difference, holm, paired_difference
 
 
 @dataclass(frozen=True)
-class Pair:
+class RunPair:
     a: FinishedRun  # the one that is ranked higher
     b: FinishedRun
     difference: Difference
@@ -21,7 +21,7 @@ class Pair:
 @dataclass(frozen=True)
 class Ranking:
     runs: Sequence[FinishedRun]  # by falling AUC
-    pairs: Sequence[Pair]
+    pairs: Sequence[RunPair]
     apart: str  # why these runs are not in the rankings before this one
     unpaired: Sequence[str]  # why a pair has no test
 
@@ -44,7 +44,9 @@ def _rank(runs: list[FinishedRun], apart: str) -> Ranking:
         except InputError as reason:
             unpaired.append(f"{a.name} and {b.name}: {reason}")
     corrected = holm([difference.p for _, _, difference in tested])
-    return Ranking(runs, [Pair(*test, p) for test, p in zip(tested, corrected, strict=True)], apart, unpaired)
+    return Ranking(
+        runs, [RunPair(*test, p) for test, p in zip(tested, corrected, strict=True)], apart, unpaired
+    )
 
 
 def _why_apart(run: FinishedRun, earlier: Sequence[Sequence[FinishedRun]]) -> str:

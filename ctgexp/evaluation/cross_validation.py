@@ -62,7 +62,7 @@ def run_fold(
     context.folder.mkdir(parents=True, exist_ok=True)
     learner = deepcopy(template)
     history = learner.fit(train, context)
-    scores = learner.score(test.without_outcomes())
+    scores = learner.predict_proba(test.without_outcomes())
     if not np.isfinite(scores).all():
         raise RunError(
             f"training diverged: fold {split.fold} gave scores that are not finite. Lower model.lr."

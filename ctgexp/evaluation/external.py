@@ -28,7 +28,7 @@ class External(Protocol):
 
 class ExternalTask(Task):
     def sides(self, split: Split) -> tuple[Samples, Samples]:
-        """No learner is fitted here. Only the trivial rules read the first side, and it favours them."""
+        """No learner is fitted here. Only the baselines read the first side, and it favours them."""
         return self.samples, self.samples
 
 

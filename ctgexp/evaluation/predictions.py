@@ -1,4 +1,4 @@
-"""The table of out-of-fold predictions, for a learner and for the trivial rules beside it."""
+"""The table of out-of-fold predictions, for a learner and for the baselines beside it."""
 
 from collections.abc import Callable
 
@@ -55,16 +55,16 @@ def _signal_loss(task: Task, train: Samples, test: Samples) -> tuple[Floats, Flo
     return rule.predict_proba(loss[test.records]), np.bincount(labels) / len(labels)
 
 
-TRIVIAL_RULES: dict[str, Callable[[Task, Samples, Samples], tuple[Floats, Floats]]] = {
+BASELINES: dict[str, Callable[[Task, Samples, Samples], tuple[Floats, Floats]]] = {
     "majority": _majority,
     "signal_loss": _signal_loss,
 }
 
 
-def trivial_predictions(task: Task, rule: str) -> pd.DataFrame:
+def baseline_predictions(task: Task, rule: str) -> pd.DataFrame:
     tables = []
     for split in task.splits:
         train, test = task.sides(split)
-        table = prediction_table(task, split, test, *TRIVIAL_RULES[rule](task, train, test))
+        table = prediction_table(task, split, test, *BASELINES[rule](task, train, test))
         tables.append(table.round(12))  # pooling must not break a constant's ties
     return pd.concat(tables, ignore_index=True)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ctgexp.evaluation.cross_validation import FoldResult
 from ctgexp.evaluation.metrics import intervals, measure
-from ctgexp.evaluation.predictions import TRIVIAL_RULES, trivial_predictions
+from ctgexp.evaluation.predictions import BASELINES, baseline_predictions
 from ctgexp.evaluation.task import Task
 from ctgexp.types import Notice
 
@@ -20,8 +20,8 @@ class Result:
     task: Task
     folds: Sequence[FoldResult]
     predictions: pd.DataFrame
-    trivial: dict[str, pd.DataFrame]  # rule -> its predictions
-    metrics: dict[str, float]  # with NAME_low and NAME_high for intervals, and RULE/NAME for trivial rules
+    baselines: dict[str, pd.DataFrame]  # rule -> its predictions
+    metrics: dict[str, float]  # with NAME_low and NAME_high for intervals, and RULE/NAME for baselines
     notices: Sequence[Notice]
 
 
@@ -35,12 +35,12 @@ def combine_folds(task: Task, folds: Sequence[FoldResult], notices: Sequence[Not
     metrics["auc_fold_sd"] = float(np.std(aucs, ddof=1)) if len(aucs) > 1 else 0.0
     metrics |= pd.DataFrame([fold.findings.metrics for fold in folds]).mean().dropna().to_dict()
 
-    trivial = {rule: trivial_predictions(task, rule) for rule in TRIVIAL_RULES}
-    for rule, table in trivial.items():
+    baselines = {rule: baseline_predictions(task, rule) for rule in BASELINES}
+    for rule, table in baselines.items():
         metrics |= {f"{rule}/{name}": value for name, value in measure(table).items()}
     found = [notice for fold in folds for notice in fold.findings.notices]
     notices = list(dict.fromkeys([*notices, *found, *_constant_predictions(folds)]))
-    return Result(task, folds, predictions, trivial, metrics, notices)
+    return Result(task, folds, predictions, baselines, metrics, notices)
 
 
 def _constant_predictions(folds: Sequence[FoldResult]) -> list[Notice]:

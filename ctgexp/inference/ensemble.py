@@ -71,7 +71,7 @@ class Ensemble:
         member.load(member_folder(folder, number), layout)
         if not number:  # a file that does not fit its settings should fail here, and not on a recording
             blank = {name: np.zeros((1, *shape), np.float32) for name, shape in layout.shapes.items()}
-            member.score(Samples.unlabelled(blank))
+            member.predict_proba(Samples.unlabelled(blank))
         return member
 
     @property
@@ -83,9 +83,9 @@ class Ensemble:
         """Beyond two classes, no single number decides."""
         return float(self.cutoffs[1]) if len(self.cutoffs) == 2 else None
 
-    def score(self, samples: Samples) -> Floats:
+    def predict_proba(self, samples: Samples) -> Floats:
         """(samples, classes): the mean of the members."""
-        return np.mean([member.score(samples) for member in self._members], axis=0)
+        return np.mean([member.predict_proba(samples) for member in self._members], axis=0)
 
     def score_windows(self, records: Sequence[Windows]) -> Floats:
         """(records, classes), pooled over each record's windows as in the run."""
@@ -95,7 +95,7 @@ class Ensemble:
         owners = np.repeat(np.arange(len(records)), np.multiply(counts, views))
         ages = np.repeat(np.concatenate([np.arange(count)[::-1] for count in counts]), views)
         samples = replace(Samples.unlabelled(inputs), records=owners, patients=owners, windows=ages)
-        return samples.pool(self.score(samples))[1]
+        return samples.pool(self.predict_proba(samples))[1]
 
 
 def open_ensemble(run: str | Path, *, trust_code: bool) -> Ensemble:

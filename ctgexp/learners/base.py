@@ -41,6 +41,13 @@ class Learner(ABC):
     # Set by `fit` and `load`: one a class, summing to 1. With two classes, the second is the threshold.
     cutoffs: Floats
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """`score` is the earlier name of `predict_proba`. A subclass may define, or call, either."""
+        super().__init_subclass__(**options)
+        for defined, other in (("predict_proba", "score"), ("score", "predict_proba")):
+            if defined in vars(cls) and other not in vars(cls):
+                setattr(cls, other, vars(cls)[defined])
+
     @property
     @abstractmethod
     def inputs(self) -> tuple[str, ...]:
@@ -57,7 +64,7 @@ class Learner(ABC):
     def fit(self, train: Samples, context: FitContext) -> History: ...
 
     @abstractmethod
-    def score(self, samples: Samples) -> Floats:
+    def predict_proba(self, samples: Samples) -> Floats:
         """(samples, classes), each row summing to 1. The samples come without their outcomes."""
 
     def examine(self, test: Samples, scores: Floats, context: FitContext) -> Findings:

@@ -97,11 +97,11 @@ class Classifier(Learner):
         mixed = self.bf16 and has_bf16(context.trainer.get("accelerator", "auto"))
         history, device = training.train(module, context, precision="bf16-mixed" if mixed else "32-true")
         self.model.to(device).eval()
-        self._settle_batch_norm(train, context.seed, device)
+        self.recalibrate_batch_norm(train, context.seed, device)
         return history
 
     @torch.inference_mode()
-    def score(self, samples: Samples) -> Floats:
+    def predict_proba(self, samples: Samples) -> Floats:
         device = next(self.model.parameters()).device
         chunks = samples.chunks(self.batch_size)
         logits = torch.cat([self.model(training.to_batch(chunk, device)[0]).cpu() for chunk in chunks])
@@ -130,7 +130,7 @@ class Classifier(Learner):
         return ScaledNetwork(network, layout.shapes)
 
     @torch.no_grad()
-    def _settle_batch_norm(self, train: Samples, seed: int, device: torch.device) -> None:
+    def recalibrate_batch_norm(self, train: Samples, seed: int, device: torch.device) -> None:
         """Measure its statistics anew, under the final weights and without dropout.
 
         A few hundred records give so few steps that the running means lag, and a deep network then scores

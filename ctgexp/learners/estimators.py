@@ -39,7 +39,7 @@ class _Resampled(Tabular):
         shift = self.cutoffs / (np.bincount(labels) / len(labels))
         return {"estimator": self._estimate(features, labels, seed), "shift": shift}
 
-    def _score(self, features: Floats) -> Floats:
+    def _predict_proba(self, features: Floats) -> Floats:
         scores = self.fitted["estimator"].predict_proba(features) * self.fitted["shift"]
         return scores / scores.sum(axis=1, keepdims=True)
 

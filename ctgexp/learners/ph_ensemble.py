@@ -41,7 +41,7 @@ class PhEnsemble(Tabular):
 
     def _fit(self, features: Floats, train: Samples, seed: int) -> dict[str, Any]:
         features, outcome = self._clip(features), _severity(train)
-        folds, candidates = _deal(train, self.inner_folds, seed), np.atleast_1d(self.c).tolist()
+        folds, candidates = assign_inner_folds(train, self.inner_folds, seed), np.atleast_1d(self.c).tolist()
         by_kernel, by_forest = np.empty((len(candidates), len(train))), np.empty(len(train))
         for held in (folds == fold for fold in np.unique(folds)):
             rest = features[~held], outcome[~held]
@@ -57,7 +57,7 @@ class PhEnsemble(Tabular):
             "calibration": LogisticRegression(C=100).fit(unseen[best, :, None], train.labels),
         }
 
-    def _score(self, features: Floats) -> Floats:
+    def _predict_proba(self, features: Floats) -> Floats:
         features = self._clip(features)
         severity = self._blend(
             self._average(self.fitted["kernels"], features), self.fitted["forest"].predict(features)
@@ -105,7 +105,7 @@ def _severity(train: Samples) -> Floats:
     return standard if standard @ train.labels > 0 else -standard
 
 
-def _deal(train: Samples, folds: int, seed: int) -> Ints:
+def assign_inner_folds(train: Samples, folds: int, seed: int) -> Ints:
     """Each sample's inner fold. Patients are dealt out class by class, so even a class of one is no error."""
     worst, members = worst_labels(train.labels, train.patients)
     order = np.lexsort([np.random.default_rng(seed).random(len(worst)), worst])

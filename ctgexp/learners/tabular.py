@@ -44,7 +44,7 @@ class Tabular(Learner):
         """What becomes `fitted`. `cutoffs` and `cells` are already set."""
 
     @abstractmethod
-    def _score(self, features: Floats) -> Floats: ...
+    def _predict_proba(self, features: Floats) -> Floats: ...
 
     def fit(self, train: Samples, context: FitContext) -> History:
         self.cutoffs = np.bincount(train.labels, minlength=context.layout.classes) / len(train)
@@ -54,12 +54,14 @@ class Tabular(Learner):
             self.fitted = self._fit(scale.transform(features), train, context.seed) | {"scale": scale}
         return []
 
-    def score(self, samples: Samples) -> Floats:
-        return self._score(self._scaled(samples))
+    def predict_proba(self, samples: Samples) -> Floats:
+        return self._predict_proba(self._scaled(samples))
 
     def examine(self, test: Samples, scores: Floats, context: FitContext) -> Findings:
         names = context.layout.names["features"]
-        measures, drops = permutation_importance(self._score, self._scaled(test), test, names, context.seed)
+        measures, drops = permutation_importance(
+            self._predict_proba, self._scaled(test), test, names, context.seed
+        )
         text = "Training stopped at its limit before it converged. Raise model.iterations."
         return Findings(
             arrays={"importance": drops, "importance_names": np.array(measures)},

@@ -7,12 +7,12 @@ from typing import Any
 
 from sklearn.metrics import roc_curve
 
-from ctgexp.evaluation.comparison import Pair, Ranking
+from ctgexp.evaluation.comparison import Ranking, RunPair
 from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.forest import Estimate, forest_plot
 from ctgexp.report.page import write_page
-from ctgexp.report.scorecard import RULE_TITLES, TITLES, with_interval
+from ctgexp.report.scorecard import BASELINE_TITLES, TITLES, with_interval
 from ctgexp.report.style import GREY, PALETTE, label, legend, mark_leaky, new_figure
 from ctgexp.system import console
 from ctgexp.system.storage import FORMAT
@@ -40,7 +40,7 @@ def print_rankings(rankings: Sequence[Ranking]) -> None:
             for run in ranking.runs
         ]
         header = ["Run", "AUC (95% interval)", "Behind the first by", "p"]
-        console.show_table(header, [*rows, *_trivial_rows(ranking, ["auc"])], long_names=True)
+        console.show_table(header, [*rows, *_baseline_rows(ranking, ["auc"])], long_names=True)
         if ranking.pairs:
             console.say(_verdict(ranking))
 
@@ -75,7 +75,7 @@ def _section(ranking: Ranking, number: int) -> Section:
         for run in ranking.runs
     ]
     header = ["Run", *(TITLES[name] for name in _SHOWN_METRICS)]
-    tables = [Table(header, [*rows, *_trivial_rows(ranking, _SHOWN_METRICS)])]
+    tables = [Table(header, [*rows, *_baseline_rows(ranking, _SHOWN_METRICS)])]
     if ranking.pairs:
         pairs = [
             [_name(p.a), _name(p.b), *_test_cells(p), f"{p.difference.records:,}"] for p in ranking.pairs
@@ -143,15 +143,15 @@ def _notices(rankings: Sequence[Ranking]) -> list[Notice]:
     return [Notice(tag, text) for tag, text in dict(found).items() if tag in _OF_THE_SETTING]
 
 
-def _trivial_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
+def _baseline_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
     metrics = ranking.runs[0].metrics
     return [
         [title, *(with_interval(metrics, f"{rule}/{name}") for name in names)]
-        for rule, title in reversed(RULE_TITLES.items())
+        for rule, title in reversed(BASELINE_TITLES.items())
     ]
 
 
-def _test_cells(pair: Pair) -> list[str]:
+def _test_cells(pair: RunPair) -> list[str]:
     gap = pair.difference
     return [
         f"{gap.delta:z.3f} ({gap.low:z.3f} to {gap.high:z.3f})",

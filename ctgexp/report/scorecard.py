@@ -19,7 +19,7 @@ TITLES = {
     "f1": "F1",
 } | {f"tpr_at_fpr{percent:02d}": f"Sensitivity at {percent}% FPR" for percent in (5, 10, 15, 20)}
 MAIN_METRICS = tuple(TITLES)[:7]
-RULE_TITLES = {"majority": "Majority class", "signal_loss": "Signal loss alone"}
+BASELINE_TITLES = {"majority": "Majority class", "signal_loss": "Signal loss alone"}
 _REFERENCES = ("_untrained", "_floor")  # of a GAN's image quality: its own section of the report has them
 
 
@@ -39,12 +39,12 @@ def with_interval(metrics: Mapping[str, float], name: str) -> str:
 
 
 def scorecard(result: Result, names: Iterable[str]) -> Table:
-    """The named metrics beside the trivial rules, and then any that the learner measured itself."""
+    """The named metrics beside the baselines, and then any that the learner measured itself."""
     measured = dict.fromkeys(name for fold in result.folds for name in fold.findings.metrics)
     unit = "Per image (records leak)" if result.task.protocol.leaky else "Per record"
-    columns = ["", *(f"{rule}/" for rule in result.trivial)]
+    columns = ["", *(f"{rule}/" for rule in result.baselines)]
     rows = [
         [TITLES.get(name, name), *(with_interval(result.metrics, column + name) for column in columns)]
         for name in [*names, *(name for name in measured if not name.endswith(_REFERENCES))]
     ]
-    return Table([unit, "Model (95% interval)", *(RULE_TITLES[rule] for rule in result.trivial)], rows)
+    return Table([unit, "Model (95% interval)", *(BASELINE_TITLES[rule] for rule in result.baselines)], rows)

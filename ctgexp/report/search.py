@@ -27,7 +27,7 @@ class SearchResult:
     best: int
     point: Mapping[str, Any]
     importances: Mapping[str, float]
-    refit: FinishedRun  # the best trial, trained on all search records and scored on the set-aside ones
+    refit: FinishedRun  # the best trial, trained on all search records and scored on the held-out test set
     notices: Sequence[Notice]
 
     @property
@@ -100,7 +100,7 @@ def _history(result: SearchResult) -> Plot:
         floor = axes.get_xaxis_transform()
         axes.plot(failed["trial"], [0.02] * len(failed), "x", color=RED, transform=floor, label="Failed")
     aside, last = result.refit.metrics, len(result.trials)
-    axes.plot(last, aside[result.metric], "D", color=GREEN, label="Best, on set-aside records")
+    axes.plot(last, aside[result.metric], "D", color=GREEN, label="Best, on held-out test records")
     if f"{result.metric}_low" in aside:
         axes.vlines(last, aside[f"{result.metric}_low"], aside[f"{result.metric}_high"], color=GREEN)
     axes.set_xticks([tick for tick in MaxNLocator(8, integer=True).tick_values(0, last) if tick < last])

@@ -132,7 +132,7 @@ def _target_notices(target: Target, manifest: Manifest) -> list[Notice]:
 
 def _evaluate(ensemble: Ensemble, task: ExternalTask, notices: Sequence[Notice], folder: Path) -> Result:
     chunks = task.samples.without_outcomes().chunks(_SAMPLES_AT_ONCE)
-    scores = np.concatenate([ensemble.score(chunk) for chunk in console.track(chunks, "Scoring")])
+    scores = np.concatenate([ensemble.predict_proba(chunk) for chunk in console.track(chunks, "Scoring")])
     if not np.isfinite(scores).all():
         raise RunError("the model gave scores that are not finite. `ctgexp predict` shows for which records.")
     (split,) = task.splits

@@ -32,7 +32,7 @@ def conclude(
     texts = {notice.tag: notice.text for notice in notices} | finished.summary["notices"]
     notices = [Notice(tag, text) for tag, text in texts.items()]
     if (looks := len(study.user_attrs["scored"])) > 1:
-        text = f"The set-aside records have now scored {looks} trials of this study. Report the last."
+        text = f"The held-out test records have now scored {looks} trials of this study. Report the last."
         notices = [*notices, Notice("rescored", text)]
     result = SearchResult(
         name=study.study_name,

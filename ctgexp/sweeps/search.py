@@ -195,7 +195,7 @@ def _fail(address: StudyAddress, number: int, reason: str) -> None:
 def _refit_best(
     multirun: Multirun, study: optuna.Study, space: Space, parent: TrackedRun, holdout: Holdout, output: Any
 ) -> str:
-    """An ordinary run under cv=holdout, whose test side is the set-aside records. Returns its id."""
+    """An ordinary run under cv=holdout, whose test side is the held-out test records. Returns its id."""
     if not study.get_trials(states=[TrialState.COMPLETE]):
         reasons = [trial.user_attrs["error"] for trial in study.trials if "error" in trial.user_attrs]
         last = f" The last failure: {reasons[-1]}" if reasons else ""

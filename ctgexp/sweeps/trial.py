@@ -25,7 +25,7 @@ from ctgexp.types import Notice
 
 STARTS = "starts"  # a trial's attribute: how often a process has taken it up
 _NOTICE = Notice(
-    "search", "A trial of a search. The best of many trials flatters: report the set-aside score."
+    "search", "A trial of a search. The best of many trials flatters: report the held-out test score."
 )
 
 
@@ -35,7 +35,7 @@ class Trial(Job):
 
     study: StudyAddress
     metric: str
-    cohort: Cohort  # without the set-aside records. A trial never loads the data set itself
+    cohort: Cohort  # without the held-out test records. A trial never loads the data set itself
 
     def tags(self, plan: Plan) -> dict[str, str]:
         return {TRIAL_TAG: plan.key}
@@ -55,7 +55,7 @@ class Trial(Job):
             with closing(run_folds(setup, task, run, notices, work)) as results:
                 for fold in results:
                     folds.append(fold)
-                    if len(folds) < len(task.splits) and self._hopeless(trial, folds):
+                    if len(folds) < len(task.splits) and self.should_prune(trial, folds):
                         break
             if pruned := len(folds) < len(task.splits):
                 text = f"pruned after {len(folds)} of {len(task.splits)} folds"
@@ -70,7 +70,7 @@ class Trial(Job):
         )
         return Outcome(setup.name, f"{text}  {describe(trial.params)}", run.id)
 
-    def _hopeless(self, trial: optuna.Trial, folds: Sequence[FoldResult]) -> bool:
+    def should_prune(self, trial: optuna.Trial, folds: Sequence[FoldResult]) -> bool:
         if len(folds) in trial.study.get_trials(deepcopy=False)[trial.number].intermediate_values:
             return False  # it passed this fold before it was interrupted
         trial.report(measure(pd.concat(fold.predictions for fold in folds))[self.metric], len(folds))

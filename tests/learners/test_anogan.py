@@ -61,17 +61,17 @@ def test_neither_positives_nor_held_out_normals_reach_training(workspace, monkey
     assert all(record % 6 for record in seen)
     assert learner.pair.span.max() <= 1
     held_out = samples[(samples.labels == 0) & ~np.isin(samples.records, list(seen))]
-    pooled = held_out.pool(learner.score(held_out)[:, 1])[1]
+    pooled = held_out.pool(learner.predict_proba(held_out)[:, 1])[1]
     assert learner.cutoffs[1] == pytest.approx(np.quantile(pooled, 0.7))
 
 
 def test_a_score_does_not_depend_on_its_batch(trained):
     samples = noise()
-    scores = trained.score(samples)
+    scores = trained.predict_proba(samples)
     np.testing.assert_allclose(scores.sum(1), 1)
     assert not collapse_notices(torch.rand(9, 2, 16, 16), trained.pair.draw(trained.start_codes))
     for rows in ([41], [5, 59, 18], np.arange(60)[::-1]):
-        np.testing.assert_allclose(trained.score(samples[np.array(rows)]), scores[rows], atol=1e-6)
+        np.testing.assert_allclose(trained.predict_proba(samples[np.array(rows)]), scores[rows], atol=1e-6)
 
 
 def test_it_loads_to_the_same_scores(trained, workspace):
@@ -79,7 +79,7 @@ def test_it_loads_to_the_same_scores(trained, workspace):
     loaded = small(generator_width=4)
     loaded.load(workspace, LAYOUT)
     with torch.inference_mode():  # as a caller may have it
-        np.testing.assert_array_equal(loaded.score(noise(4)), trained.score(noise(4)))
+        np.testing.assert_array_equal(loaded.predict_proba(noise(4)), trained.predict_proba(noise(4)))
     np.testing.assert_array_equal(loaded.cutoffs, trained.cutoffs)
 
 
@@ -131,8 +131,8 @@ def test_an_interrupted_fit_resumes_to_the_same_end(workspace):
     with pytest.raises(InterruptedError):
         resumed.fit(noise(), replace(context(workspace / "parts", 4), on_epoch=interrupt))
     assert resumed.fit(noise(), context(workspace / "parts", 4)) == history
-    scores = resumed.score(noise(7))
-    np.testing.assert_array_equal(scores, whole.score(noise(7)))
+    scores = resumed.predict_proba(noise(7))
+    np.testing.assert_array_equal(scores, whole.predict_proba(noise(7)))
     findings = resumed.examine(noise(7), scores, context(workspace / "parts", 4))
     assert findings.arrays["sample_epochs"].tolist() == [1, 2, 3, 4]
 
@@ -185,4 +185,4 @@ def test_a_planted_bradycardia_stands_out(workspace, simulated, model):
     train = samples_of({"image": np.concatenate(images[:70])}, 0 * numbers, numbers)
     test = samples_of({"image": [windows[-1] for windows in images[70:]]}, [0] * 30 + [1] * 30)
     learner.fit(train, context(workspace, 20, pipeline.layout(2)))
-    assert roc_auc_score(test.labels, learner.score(test)[:, 1]) >= 0.85
+    assert roc_auc_score(test.labels, learner.predict_proba(test)[:, 1]) >= 0.85

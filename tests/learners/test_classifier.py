@@ -41,7 +41,7 @@ def fitted(samples, folder, epochs=8, **settings):
 @pytest.mark.parametrize("balance", ["weights", "undersample", "none"])
 def test_scores_estimate_the_real_probability_however_classes_are_balanced(workspace, balance):
     learner, _ = fitted(noise(), workspace, balance=balance)
-    assert learner.score(noise())[:, 1].mean() == pytest.approx(0.2, abs=0.04)
+    assert learner.predict_proba(noise())[:, 1].mean() == pytest.approx(0.2, abs=0.04)
 
 
 def test_it_learns_and_loads_to_the_same_scores(workspace):
@@ -51,7 +51,7 @@ def test_it_learns_and_loads_to_the_same_scores(workspace):
     learner.save(workspace)
     loaded = Classifier(network=partial(Linear))
     loaded.load(workspace, LAYOUT)
-    np.testing.assert_array_equal(loaded.score(samples), learner.score(samples))
+    np.testing.assert_array_equal(loaded.predict_proba(samples), learner.predict_proba(samples))
 
 
 def test_early_stopping_waits_for_its_patience(workspace):

@@ -17,7 +17,7 @@ from ctgexp.errors import InputError
 from ctgexp.learners.base import FitContext
 from ctgexp.learners.estimator_files import load_estimators, save_estimators
 from ctgexp.learners.estimators import Ann, DecisionTree, RandomForest, Svm
-from ctgexp.learners.ph_ensemble import PhEnsemble, _deal
+from ctgexp.learners.ph_ensemble import PhEnsemble, assign_inner_folds
 from tests.helpers import TINY, samples_of
 
 NAMES = ["cause@60-0", "cause@10-0", "noise", "patchy", "unknown"]
@@ -50,7 +50,7 @@ def fit(learner, train, folder, names=NAMES):
 def test_a_learner_learns_and_survives_saving(name, limits, workspace):
     learner, loaded, test = LEARNERS[name](), LEARNERS[name](), cohort(400, 1, limits)
     context = fit(learner, cohort(300, 0, limits), workspace)
-    scores = learner.score(test.without_outcomes())
+    scores = learner.predict_proba(test.without_outcomes())
     assert scores.sum(axis=1) == pytest.approx(1)
     assert roc_auc_score(test.labels > 0, 1 - scores[:, 0]) > 0.8
     assert scores.mean(axis=0) == pytest.approx(np.bincount(test.labels) / 400, abs=0.15)
@@ -58,7 +58,7 @@ def test_a_learner_learns_and_survives_saving(name, limits, workspace):
     learner.save(workspace)
     loaded.load(workspace, context.layout)
     np.testing.assert_array_equal(loaded.cutoffs, learner.cutoffs)
-    np.testing.assert_allclose(loaded.score(test[:1]), scores[:1])
+    np.testing.assert_allclose(loaded.predict_proba(test[:1]), scores[:1])
 
 
 @pytest.mark.parametrize("name", LEARNERS)
@@ -66,7 +66,7 @@ def test_one_positive_is_enough_to_fit(name, workspace):
     train = replace(cohort(12, 0), labels=np.arange(12) // 11, values=np.full(12, np.nan))
     learner = LEARNERS[name]()
     fit(learner, train, workspace)
-    assert np.isfinite(learner.score(train)).all()
+    assert np.isfinite(learner.predict_proba(train)).all()
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_the_ensemble_reads_either_direction_or_the_class_alone(workspace):
     for values in (train.values, -100 * train.values, np.full(300, np.nan)):
         learner = LEARNERS["ph_ensemble"]()
         fit(learner, replace(train, values=values), workspace)
-        scores.append(learner.score(test)[:, 1])
+        scores.append(learner.predict_proba(test)[:, 1])
     assert np.corrcoef(scores[0], scores[1])[0, 1] > 0.99
     assert min(roc_auc_score(test.labels, each) for each in scores) > 0.9
 
@@ -97,10 +97,10 @@ def test_the_ensemble_is_not_fooled_by_copies_of_a_patient(workspace):
     ph, features = rng.normal(7.2, 0.1, 80).repeat(4), rng.normal(size=(80, 5)).repeat(4, axis=0)
     train = samples_of({"features": features}, (ph < 7.15).astype(int), values=ph)
     train = replace(train, patients=np.arange(80).repeat(4))
-    assert (np.ptp(_deal(train, 5, seed=0).reshape(80, 4), axis=1) == 0).all()
+    assert (np.ptp(assign_inner_folds(train, 5, seed=0).reshape(80, 4), axis=1) == 0).all()
     learner = PhEnsemble(trees=9, forest_share=1)
     fit(learner, train, workspace)
-    assert learner.score(train)[:, 1].std() < 0.15
+    assert learner.predict_proba(train)[:, 1].std() < 0.15
 
 
 def test_the_ensemble_reads_a_map_despite_its_nearly_empty_cells(workspace):
@@ -113,18 +113,18 @@ def test_the_ensemble_reads_a_map_despite_its_nearly_empty_cells(workspace):
     for pattern in ("apart{}", "map@[{}]"):
         learner = PhEnsemble(trees=3, forest_share=0)
         context = fit(learner, train, workspace, ["noise", *map(pattern.format, range(201))])
-        aucs.append(roc_auc_score(test.labels, learner.score(test)[:, 1]))
+        aucs.append(roc_auc_score(test.labels, learner.predict_proba(test)[:, 1]))
     assert aucs[0] < 0.95 < aucs[1]
     learner.save(workspace)
     loaded = PhEnsemble(forest_share=0)
     loaded.load(workspace, context.layout)
-    np.testing.assert_array_equal(loaded.score(test), learner.score(test))
+    np.testing.assert_array_equal(loaded.predict_proba(test), learner.predict_proba(test))
 
 
 def test_importance_finds_the_cause(workspace):
     learner, test = Svm(), cohort(300, 1)
     context = fit(learner, cohort(300, 0), workspace)
-    scores = learner.score(test)
+    scores = learner.predict_proba(test)
     arrays = learner.examine(test, scores, context).arrays
     assert arrays["importance_names"].tolist() == ["cause", "noise", "patchy", "unknown"]
     auc = roc_auc_score(test.labels, scores[:, 1])
@@ -135,7 +135,7 @@ def test_importance_finds_the_cause(workspace):
 def test_stopping_before_convergence_is_a_notice(workspace):
     learner, train = Ann(iterations=2), cohort(100, 0)
     context = fit(learner, train, workspace)
-    (notice,) = learner.examine(train, learner.score(train), context).notices
+    (notice,) = learner.examine(train, learner.predict_proba(train), context).notices
     assert "model.iterations" in notice.text
 
 

@@ -28,7 +28,7 @@ class Depth(FeatureEncoder):
 def depth_model(clean=None, **options):
     ensemble = Ensemble(SAVED)
     ensemble.pipeline = replace(ensemble.pipeline, clean=clean or Cleaning({}), encoders=[Depth(**options)])
-    ensemble.score = lambda samples: samples.load("features") * [-1, 1] + [1, 0]
+    ensemble.predict_proba = lambda samples: samples.load("features") * [-1, 1] + [1, 0]
     return ensemble
 
 

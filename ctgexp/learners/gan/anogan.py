@@ -103,7 +103,7 @@ class AnoGan(Learner):
         self.cutoffs = np.array([1 - threshold, threshold])
         return history
 
-    def score(self, samples: Samples) -> Floats:
+    def predict_proba(self, samples: Samples) -> Floats:
         adverse = self.calibration.score(self._anomaly(samples))
         return np.column_stack([1 - adverse, adverse])
 

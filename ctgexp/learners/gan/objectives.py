@@ -1,4 +1,4 @@
-"""The three games that a generator and a critic can play."""
+"""The DCGAN, WGAN and WGAN-GP losses."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

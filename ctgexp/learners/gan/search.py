@@ -25,7 +25,7 @@ class Redrawn:
 
 @dataclass(frozen=True)
 class LatentSearch:
-    """Starts from the nearest of `starts` fixed drawings, and takes `steps` of Adam on the latent code.
+    """Starts from the nearest of `starts` generated samples, and takes `steps` of Adam on the latent code.
 
     The loss is the summed absolute difference of the images, and of the critic's features, mixed by
     `feature_weight`. Its lowest value on the way is the anomaly.
@@ -42,12 +42,12 @@ class LatentSearch:
 
     def __call__(self, pair: Pair, start_codes: Tensor, chunks: Iterable[Tensor]) -> Iterator[Redrawn]:
         """Redraw scaled images, in order. `pair` must be in evaluation mode."""
-        drawings = pair.draw(start_codes).flatten(1)
+        generated = pair.draw(start_codes).flatten(1)
         for images in (batch for chunk in chunks for batch in chunk.split(_BATCH)):
             count = len(images)
             padded = images[torch.arange(_BATCH) % count]
             # Squared distance, less the image's own norm, which is the same for every start.
-            nearest = (drawings.square().sum(1) - 2 * padded.flatten(1) @ drawings.T).argmin(1)
+            nearest = (generated.square().sum(1) - 2 * padded.flatten(1) @ generated.T).argmin(1)
             with torch.inference_mode(False), torch.enable_grad():
                 best = self._descend(pair, padded.clone(), start_codes[nearest].clone())
             yield Redrawn(best.images[:count].cpu(), best.anomaly[:count].cpu())

@@ -18,7 +18,7 @@ from ctgexp.types import Floats, Mask
 ORDER = 10
 _OUT_OF_FOLD = "Every score comes from a model that was fitted without it."
 _EXTERNAL = (
-    "The saved model scored these records as it was, with its own threshold. The trivial rules are fitted "
+    "The saved model scored these records as it was, with its own threshold. The baselines are fitted "
     "on these same records, which favours them."
 )
 
@@ -47,7 +47,7 @@ def _curves(result: Result, metric: str) -> Iterator[tuple[Mask, Floats, dict[st
             style = {"color": colour, "alpha": 0.35} if repeat else {"color": colour, "label": name}
             yield rows["label"] == c, class_scores(rows)[:, c], dict(style)
     if len(classes) == 2:
-        rows = result.trivial["signal_loss"].query("repeat == 0")
+        rows = result.baselines["signal_loss"].query("repeat == 0")
         name = f"Signal loss alone: {result.metrics[f'signal_loss/{metric}']:.3f}"
         yield rows["label"] == 1, rows["score"], {"color": GREY, "linewidth": 1, "label": name}
 
