@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: help install run ui lint test test-cluster bench reproduce
+.PHONY: help install run ui lint docs test test-cluster bench reproduce
 .DEFAULT_GOAL := help
 
 help: ## List the targets
@@ -27,7 +27,10 @@ lint: install ## Check style and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test: lint ## Lint, type-check and test
+docs: install ## Build the manual into site/; `.venv/bin/mkdocs serve` shows it
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
+test: lint docs ## Lint, type-check, build the manual and test
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 test-cluster: install ## Run a sweep through a one-node SLURM and an MLflow server, both on loopback

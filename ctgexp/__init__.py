@@ -8,15 +8,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ctgexp.api import encode, load_model, read, run
+    from ctgexp.api.data import features, folds, load_cohort
+    from ctgexp.api.evaluation import compare, evaluate, evaluate_predictions, run
+    from ctgexp.api.recordings import encode, load_model, read
     from ctgexp.data.record import Record
     from ctgexp.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Record", "encode", "load_model", "read", "run"]
+__all__ = [
+    "InputError",
+    "Record",
+    "compare",
+    "encode",
+    "evaluate",
+    "evaluate_predictions",
+    "features",
+    "folds",
+    "load_cohort",
+    "load_model",
+    "read",
+    "run",
+]
+_MODULES = {
+    "api.data": ("features", "folds", "load_cohort"),
+    "api.evaluation": ("compare", "evaluate", "evaluate_predictions", "run"),
+    "api.recordings": ("encode", "load_model", "read"),
+    "data.record": ("Record",),
+    "errors": ("InputError",),
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        return getattr(import_module("ctgexp.api"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"ctgexp.{module}"), name)
     raise AttributeError(f"module 'ctgexp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

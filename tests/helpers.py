@@ -10,7 +10,8 @@ from ctgexp.config.compose import compose_config
 from ctgexp.data.record import Record
 from ctgexp.learners.samples import Samples
 
-TINY = ("dataset=simulated", "dataset.records=40", "target=ph720", "cv.folds=2", "trainer.max_epochs=1")
+SMALL = ("dataset=simulated", "dataset.records=40", "target=ph720", "cv.folds=2")
+TINY = (*SMALL, "trainer.max_epochs=1")
 
 
 def record_of(fhr, uc=None, **meta):

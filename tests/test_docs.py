@@ -16,13 +16,14 @@ def test_the_page_on_extending_works_when_followed(cli, workspace, monkeypatch, 
         (workspace / name).parent.mkdir(parents=True, exist_ok=True)
         (workspace / name).write_text(content)
     monkeypatch.setattr(sys, "path", sys.path.copy())
-    status, out, _ = cli(*shlex.split(re.search(r"^ctgexp (.*)", page, re.M)[1]), *TINY)
-    assert status == 0
-    assert "shallow-poincare" in out
+    for command, name in zip(re.findall(r"^ctgexp (.*)", page, re.M), ["shallow", "nearest"], strict=True):
+        small = [override for override in TINY if not ("dataset" in override and "dataset" in command)]
+        status, out, _ = cli(*shlex.split(command), *small)
+        assert (status, f"{name}-" in out) == (0, True)
 
 
 def test_every_link_between_pages_leads_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
         for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
             target = page.parent / path if path else page
             assert target.exists(), f"{page.name}: {path}"

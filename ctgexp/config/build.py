@@ -8,41 +8,49 @@ from typing import Any, get_type_hints
 from hydra.utils import get_object
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from ctgexp.config.live import OBJECT, Live, nodes_in
 from ctgexp.config.upgrade import current_name
 from ctgexp.errors import InputError, SettingError, name_choices
 
+_RESERVED = ("_target_", "_partial_", "_args_")
 _RULES = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
 def build(node: Any, key: str) -> Any:
-    """Instantiate as Hydra does, `_partial_` included. `key` is where `node` stands in the config."""
+    """Instantiate as Hydra does, with `_partial_` and `_args_`. `key` is where `node` stands."""
+    if isinstance(node, Live):
+        return node.value
     if isinstance(node, list):
         return [build(item, f"{key}.{index}") for index, item in enumerate(node)]
     if not isinstance(node, Mapping):
         return node
     if "_target_" not in node:
         return {name: build(item, f"{key}.{name}") for name, item in node.items()}
+    if OBJECT in node or "<" in str(node["_target_"]):
+        raise InputError(
+            f"{key} was a Python object ({node['_target_']}), which no config can build. "
+            "Give it to ctgexp.evaluate again."
+        )
     target = _locate(node["_target_"], key)
-    settings = {name: value for name, value in node.items() if name not in ("_target_", "_partial_")}
-    arguments = checked_arguments(target, settings, key)
+    settings = {name: value for name, value in node.items() if name not in _RESERVED}
+    positional, arguments = (
+        build(node.get("_args_", []), f"{key}._args_"),
+        checked_arguments(target, settings, key),
+    )
     if node.get("_partial_"):
-        return partial(target, **arguments)
-    for name, parameter in inspect.signature(target).parameters.items():
+        return partial(target, *positional, **arguments)
+    for name, parameter in list(inspect.signature(target).parameters.items())[len(positional) :]:
         if name not in arguments and parameter.default is parameter.empty and not _is_variadic(parameter):
             raise InputError(f"{key}.{name} is not set. Give it as +{key}.{name}=VALUE.")
     try:
-        return target(**arguments)
+        return target(*positional, **arguments)
     except SettingError as error:
         raise (error if "." in error.name else error.under(key)) from None
 
 
 def targets_in(node: Any) -> Iterator[str]:
     """Every `_target_` in a config, at any depth."""
-    if isinstance(node, Mapping) and "_target_" in node:
-        yield node["_target_"]
-    if isinstance(node, Mapping | list):
-        for child in node.values() if isinstance(node, Mapping) else node:
-            yield from targets_in(child)
+    return (found["_target_"] for found in nodes_in(node))
 
 
 def checked_arguments(target: Callable[..., Any], settings: Mapping[str, Any], key: str) -> dict[str, Any]:

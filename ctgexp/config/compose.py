@@ -28,11 +28,12 @@ _LAUNCHER_EXTRAS = {"joblib": "joblib", "submitit_slurm": "slurm", "submitit_loc
 logging.getLogger("hydra.utils").addHandler(logging.NullHandler())  # it logs the errors that it raises
 
 
-def compose_config(overrides: Sequence[str]) -> Config:
+def compose_config(overrides: Sequence[str], folders: Sequence[Path] = ()) -> Config:
+    """`folders` hold users' own YAML files, in subfolders named after their groups."""
     try:
-        config = plain(_compose(open_trainer_keys(overrides)))
+        config = plain(_compose(open_trainer_keys(overrides), folders))
     except CONFIG_ERRORS as error:
-        raise explain(error, overrides) from None
+        raise explain(error, overrides, folders) from None
     return {key: config[key] for key in PER_ATTEMPT} if only_resumes(overrides) else config
 
 
@@ -49,6 +50,14 @@ def plain(config: DictConfig) -> Config:
     except OmegaConfBaseException as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"{error.full_key}: {cause}. Set it with {error.full_key}=VALUE.") from None
+
+
+def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested keys joined by dots, as on the command line."""
+    flat: dict[str, Any] = {}
+    for key, value in config.items():
+        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
+    return flat
 
 
 def open_trainer_keys(arguments: Sequence[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Everything that a run is made of, built and checked before any data is read."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,7 +45,7 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
     pipeline, learner = build_model(config)
     notices = [
         *_protocol_notices(target, protocol),
-        *_input_notices(pipeline, checked(config["allow_inputs"], list[str], "allow_inputs")),
+        *input_notices(pipeline, checked(config["allow_inputs"], list[str], "allow_inputs")),
     ]
     trainer = _trainer_settings(config["trainer"], trains_here)
     notices += learner.prepare(pipeline.layout(len(target.classes)))
@@ -54,8 +55,13 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
 
 def build_model(config: Config) -> tuple[Pipeline, Learner]:
     """The learner, and a pipeline that makes exactly the inputs that it needs."""
-    learner, encoder = build(config["model"], "model"), build(config["encoder"], "encoder")
-    if encoder.kind not in learner.inputs:
+    learner, encoder = _learner(build(config["model"], "model")), build(config["encoder"], "encoder")
+    if inspect.isclass(encoder) or not hasattr(encoder, "kind"):
+        raise InputError(
+            f"encoder: {type(encoder).__name__} is no encoder. Give an instance of a subclass of "
+            "FeatureEncoder or ImageEncoder, from ctgexp.encoders.base."
+        )
+    if learner.inputs and encoder.kind not in learner.inputs:
         example = "an image encoder, such as gasf" if "image" in learner.inputs else "a feature encoder"
         raise InputError(
             f"this model takes {' and '.join(learner.inputs)}, but this encoder makes {encoder.kind}. "
@@ -67,12 +73,31 @@ def build_model(config: Config) -> tuple[Pipeline, Learner]:
     if fields := checked(config["metadata"], tuple[str, ...], "metadata"):
         encoders.append(Metadata(fields=fields))
     kinds = [encoder.kind for encoder in encoders]
-    if sorted(kinds) != sorted(learner.inputs):
+    if sorted(kinds) != sorted(learner.inputs or set(kinds)):
         raise InputError(
-            f"this model takes {' and '.join(learner.inputs)}, but the keys encoder, features and metadata "
-            f"give it {' and '.join(kinds)}. Leave features and metadata as the model sets them."
+            f"this model takes {' and '.join(learner.inputs) or 'one input of each kind'}, but the keys "
+            f"encoder, features and metadata give it {' and '.join(kinds)}. "
+            "Leave features and metadata as the model sets them."
         )
     return Pipeline(build(config["clean"], "clean"), build(config["window"], "window"), encoders), learner
+
+
+def _learner(model: Any) -> Learner:
+    """Whatever is no learner must be a scikit-learn classifier."""
+    if isinstance(model, Learner):
+        return model
+    from ctgexp.learners.own_estimator import OwnEstimator
+
+    return OwnEstimator(estimator=_checked_estimator(model))
+
+
+def _checked_estimator(model: Any) -> Any:
+    if hasattr(model, "fit") and (hasattr(model, "predict_proba") or hasattr(model, "decision_function")):
+        return model
+    raise InputError(
+        f"model: {type(model).__name__} cannot be evaluated. Give a scikit-learn classifier or pipeline that "
+        "has predict_proba or decision_function, a torch module, or a Learner."
+    )
 
 
 def _protocol_notices(target: Target, protocol: Protocol) -> list[Notice]:
@@ -83,7 +108,7 @@ def _protocol_notices(target: Target, protocol: Protocol) -> list[Notice]:
     return notices + target.notices
 
 
-def _input_notices(pipeline: Pipeline, allowed: Sequence[str]) -> list[Notice]:
+def input_notices(pipeline: Pipeline, allowed: Sequence[str]) -> list[Notice]:
     late = [name for name in pipeline.fields if name not in KNOWN_BEFORE_BIRTH]
     if refused := [name for name in late if name not in allowed]:
         raise InputError(

@@ -3,18 +3,41 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ctgexp.config.compose import PER_ATTEMPT, Config, flatten
+
 # The `_target_` that a release stored -> where that class is now. Entries are never removed.
 MOVED = {
     "ctgexp.evaluation.quality.ImageQuality": "ctgexp.learners.gan.quality.ImageQuality",
 }
+# A dotted key that the first release lacked -> the value at which it changes nothing. A stored config may
+# lack the key, so whatever reads it must default to that value.
+ADDED: dict[str, Any] = {}
+
+_FIRST_NAMES = {now: first for first, now in reversed(MOVED.items())}
 
 
 def current_name(target: Any) -> Any:
     return MOVED.get(target, target) if isinstance(target, str) else target
 
 
-def with_current_names(node: Any) -> Any:
+def with_current_names(node: Any, names: Mapping[str, str] = MOVED) -> Any:
     """A config, or a part of one, with every moved `_target_` renamed."""
     if isinstance(node, Mapping):
-        return {k: current_name(v) if k == "_target_" else with_current_names(v) for k, v in node.items()}
-    return [with_current_names(item) for item in node] if isinstance(node, list) else node
+        return {
+            key: names.get(item, item)
+            if key == "_target_" and isinstance(item, str)
+            else with_current_names(item, names)
+            for key, item in node.items()
+        }
+    return [with_current_names(item, names) for item in node] if isinstance(node, list) else node
+
+
+def settings(config: Config) -> dict[str, Any]:
+    """The flat keys that decide a run's numbers, spelled alike in every release.
+
+    Studies, grids and unfinished runs are recognised by them.
+    """
+    flat = flatten(
+        with_current_names({k: v for k, v in config.items() if k not in PER_ATTEMPT}, _FIRST_NAMES)
+    )
+    return {key: value for key, value in flat.items() if key not in ADDED or value != ADDED[key]}

@@ -16,9 +16,25 @@ Meta = Mapping[str, float | str | None]
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Fetal heart rate in bpm and uterine activity on one clock at `fs` Hz, NaN where signal is missing.
+    """One recording: fetal heart rate and uterine activity on one clock, NaN where signal is missing.
 
-    `meta` holds outcomes and clinical fields by the names in `ctgexp.data.fields`; None is unknown.
+    Parameters
+    ----------
+    id
+        Its name, unique in its data set.
+    fhr
+        The fetal heart rate in bpm.
+    uc
+        Uterine activity, as long as `fhr`; all NaN if it was not recorded.
+    fs
+        The sampling rate in Hz. Every pipeline works at 4.
+    meta
+        Outcomes and clinical fields, such as ``pH`` and ``patient``. None is unknown.
+
+    Examples
+    --------
+    >>> ctgexp.Record("a", [140, 141, float("nan"), 139], [10, 11, 12, 12], meta={"pH": 7.2}).signal_loss
+    0.25
     """
 
     id: str

@@ -15,7 +15,21 @@ ImageSize = Annotated[int, Ge(2), Le(4096)]
 
 @dataclass(frozen=True, kw_only=True)
 class Encoder(ABC):
-    """Turns windows into one named input of a model. It learns nothing, so its output can be cached."""
+    """Turns windows into one named input of a model. It learns nothing, so its output can be cached.
+
+    Subclass `FeatureEncoder` or `ImageEncoder` as a frozen dataclass, whose fields are its settings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ctgexp.encoders.base import FeatureEncoder
+    >>> class Spread(FeatureEncoder):
+    ...     names = ("mean", "sd")
+    ...     def __call__(self, windows):
+    ...         return np.stack([np.nanmean(windows.fhr, axis=1), np.nanstd(windows.fhr, axis=1)], axis=1)
+    >>> ctgexp.features("dataset=simulated", "dataset.records=5", encoder=Spread()).shape
+    (5, 2)
+    """
 
     kind: ClassVar[str]  # the input that it fills: image, features or metadata
 

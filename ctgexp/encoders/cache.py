@@ -1,15 +1,15 @@
-"""Encoded inputs on disk, memory-mapped, and keyed on the data, the settings and the code that made them."""
+"""Encoded inputs on disk, memory-mapped, so that runs share them and memory stays bounded."""
 
-import inspect
 import json
 import math
 import shutil
+import weakref
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, fields, is_dataclass
-from functools import cache
+from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,12 @@ from filelock import FileLock
 
 from ctgexp.data.cohort import Entry
 from ctgexp.data.record import Record
+from ctgexp.encoders.cache_key import cache_key
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, UnusableRecord
 from ctgexp.system.console import note, track
 from ctgexp.system.environment import cache_folder
-from ctgexp.system.storage import atomic, fingerprint, sha256_of, write_json
+from ctgexp.system.storage import atomic, fingerprint, write_json
 from ctgexp.types import Floats, Ints
 
 _INDEX = "index.json"
@@ -58,10 +59,31 @@ class Encoded:
     excluded: dict[str, str]  # id -> why it has no samples
 
 
-def encode_records(pipeline: Pipeline, entries: Sequence[Entry], read: Callable[[str], Record]) -> Encoded:
-    """Encode every record, or map what an earlier run encoded. Runs that start together share the work."""
-    data = [(entry.id, entry.digest, [entry.meta.get(name) for name in pipeline.fields]) for entry in entries]
-    folder = cache_folder() / "inputs" / fingerprint([data, _describe(pipeline), _shared_code()])
+def encode_records(
+    pipeline: Pipeline, entries: Sequence[Entry], read: Callable[[str], Record], *, cache: bool = True
+) -> Encoded:
+    """Encode every record, or map what an earlier run encoded.
+
+    Without `cache`, or for a pipeline that has no sound key, what is encoded lasts only while it is in use.
+    """
+    key = cache_key(pipeline, entries)
+    folder = cache_folder() / "inputs" / str(key)
+    if key and cache:
+        return _mapped(folder, _cached_index(folder, pipeline, entries, read), pipeline)
+    if key and (index := _read_index(folder)):
+        return _mapped(folder, index, pipeline)
+    temporary = TemporaryDirectory(prefix="ctgexp-", ignore_cleanup_errors=True)
+    folder = Path(temporary.name, "inputs")
+    _check_space(pipeline, len(entries), folder.parent)
+    encoded = _mapped(folder, _write_entry(folder, pipeline, entries, read), pipeline)
+    weakref.finalize(encoded.inputs, temporary.cleanup)
+    return encoded
+
+
+def _cached_index(
+    folder: Path, pipeline: Pipeline, entries: Sequence[Entry], read: Callable[[str], Record]
+) -> dict[str, Any]:
+    """Runs that start together share the work."""
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -76,8 +98,12 @@ def encode_records(pipeline: Pipeline, entries: Sequence[Entry], read: Callable[
             _check_space(pipeline, len(entries), folder.parent)
             with atomic(folder) as draft:
                 index = _write_entry(draft, pipeline, entries, read)
+    return index
+
+
+def _mapped(folder: Path, index: Mapping[str, Any], pipeline: Pipeline) -> Encoded:
     counts = np.array(index["windows"])
-    records = np.repeat(np.arange(len(entries)), counts * pipeline.views)
+    records = np.repeat(np.arange(len(counts)), counts * pipeline.views)
     windows = np.repeat(np.concatenate([np.arange(count)[::-1] for count in counts]), pipeline.views)
     shapes = {encoder.kind: (len(records), *encoder.shape) for encoder in pipeline.encoders}
     return Encoded(MappedInputs(folder, shapes), records, windows, index["excluded"])
@@ -139,33 +165,3 @@ def _check_space(pipeline: Pipeline, records: int, folder: Path) -> None:
             f"{samples:,} encoded samples need about {needed / 1e9:,.1f} GB, and {folder} has "
             f"{free / 1e9:,.1f} GB free. Lower encoder.size or window.count, or move CTGEXP_CACHE."
         )
-
-
-def _describe(value: Any) -> Any:
-    """Settings as JSON, with each class's name and source, so that editing an encoder renews its entries."""
-    if is_dataclass(value):
-        settings = {field.name: _describe(getattr(value, field.name)) for field in fields(value)}
-        return [type(value).__qualname__, _source(type(value)), settings]
-    if isinstance(value, Mapping):
-        return {key: _describe(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_describe(item) for item in value]
-    if isinstance(value, Path):
-        return sha256_of(value)
-    if value is None or isinstance(value, str | int | float):
-        return value
-    raise InputError(f"{value!r} cannot be cached. Make each step and encoder a dataclass of plain settings.")
-
-
-def _source(component: type) -> str | None:
-    try:
-        return sha256_of(Path(inspect.getfile(component)))
-    except (OSError, TypeError):  # defined in a notebook or at a prompt
-        return None
-
-
-@cache
-def _shared_code() -> list[str]:
-    package = Path(__file__).parents[1]
-    files = (path for part in ("signal", "encoders") for path in sorted((package / part).rglob("*.*")))
-    return [sha256_of(path) for path in files if path.suffix != ".pyc"]

@@ -9,6 +9,7 @@ import numpy as np
 from annotated_types import Ge
 from sklearn.model_selection import StratifiedKFold
 
+from ctgexp.data.targets import Outcomes
 from ctgexp.errors import SettingError
 from ctgexp.learners.samples import hold_out, worst_labels
 from ctgexp.types import Count, Ints, Mask, ProperShare, Seed
@@ -28,6 +29,10 @@ class Split:
     fold: int
     train: Ints
     test: Ints
+
+    @property
+    def name(self) -> str:
+        return f"repeat-{self.repeat}-fold-{self.fold}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +98,15 @@ class LeakyImages(RecordFolds):
     """Folds over images, so that one birth is on both sides. It exists only to reproduce papers."""
 
     leaky: ClassVar[bool] = True
+
+
+def record_splits(protocol: Protocol, outcomes: Outcomes) -> list[Split]:
+    """The splits that every model meets, for work outside ctgexp."""
+    if protocol.leaky:
+        raise SettingError(
+            "cv", "leaky_images", "it splits images, so records have no folds. Use cv=records."
+        )
+    return protocol.splits(outcomes.labels, outcomes.patients)
 
 
 def refuse_overlap(train_patients: Ints, test_patients: Ints) -> None:

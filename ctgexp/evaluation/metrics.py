@@ -4,14 +4,16 @@ All are computed from weighted counts, so that a thousand resamples cost one sor
 sums instead of thousands of calls to scikit-learn, against which they are tested.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from ctgexp.types import Floats, Ints, Mask
+from ctgexp.learners.base import NOT_PROBABILITIES
+from ctgexp.types import Floats, Ints, Mask, Notice
 
 _FPR_PERCENTS = (5, 10, 15, 20)
+_OF_PROBABILITIES = ("brier",)  # the beginnings of the names of metrics that need them
 _RESAMPLES = 2000
 _CELLS_AT_ONCE = 1_000_000  # resamples × rows held in memory
 
@@ -28,6 +30,12 @@ def measure(predictions: pd.DataFrame) -> dict[str, float]:
     """Every metric of the pooled rows, averaged over repeats. An undefined one is left out."""
     values = _over_repeats(predictions, np.ones((1, len(predictions))))
     return {name: float(value[0]) for name, value in values.items() if np.isfinite(value[0])}
+
+
+def applicable(metrics: Mapping[str, float], notices: Iterable[Notice]) -> dict[str, float]:
+    """Without those that mean nothing for scores which are no probabilities, if a notice says so."""
+    unfit = _OF_PROBABILITIES if any(notice.tag == NOT_PROBABILITIES for notice in notices) else ()
+    return {name: value for name, value in metrics.items() if not name.startswith(unfit)}
 
 
 def intervals(predictions: pd.DataFrame) -> dict[str, tuple[float, float]]:
@@ -53,21 +61,27 @@ def bootstrap_weights(groups: pd.Series) -> Iterator[Floats]:
 
 
 def _over_repeats(predictions: pd.DataFrame, weights: Floats) -> dict[str, Floats]:
-    labels, predicted = predictions["label"].to_numpy(), predictions["predicted"].to_numpy()
-    scores = class_scores(predictions)
-    repeats = predictions.groupby("repeat").indices.values()
-    return _mean([weighted_metrics(labels[r], scores[r], predicted[r], weights[:, r]) for r in repeats])
+    labels, scores = predictions["label"].to_numpy(), class_scores(predictions)
+    predicted = predictions["predicted"].to_numpy() if "predicted" in predictions else None
+    return _mean(
+        [
+            weighted_metrics(labels[r], scores[r], None if predicted is None else predicted[r], weights[:, r])
+            for r in predictions.groupby("repeat").indices.values()
+        ]
+    )
 
 
-def weighted_metrics(labels: Ints, scores: Floats, predicted: Ints, weights: Floats) -> dict[str, Floats]:
+def weighted_metrics(
+    labels: Ints, scores: Floats, predicted: Ints | None, weights: Floats
+) -> dict[str, Floats]:
     """One value for each row of `weights`. Beyond two classes: the mean of each class against the rest."""
     classes = scores.shape[1]
+    positives = range(classes) if classes > 2 else [1]
     with np.errstate(invalid="ignore", divide="ignore"):
-        each = [
-            _ranking(labels == c, scores[:, c], weights) | _decisions(labels == c, predicted == c, weights)
-            for c in (range(classes) if classes > 2 else [1])
-        ]
-        values = _mean(each)
+        values = _mean([_ranking(labels == c, scores[:, c], weights) for c in positives])
+        if predicted is None:
+            return values
+        values |= _mean([_decisions(labels == c, predicted == c, weights) for c in positives])
         values["accuracy"] = weights @ (labels == predicted) / weights.sum(1)
     recalls = ["sensitivity"] if classes > 2 else ["sensitivity", "specificity"]
     return values | {"balanced_accuracy": np.mean([values[name] for name in recalls], axis=0)}

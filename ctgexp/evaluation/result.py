@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ctgexp.evaluation.cross_validation import FoldResult
-from ctgexp.evaluation.metrics import intervals, measure
+from ctgexp.evaluation.fold_result import FoldResult
+from ctgexp.evaluation.metrics import applicable, intervals, measure
 from ctgexp.evaluation.predictions import BASELINES, baseline_predictions
 from ctgexp.evaluation.task import Task
 from ctgexp.types import Notice
@@ -35,17 +35,20 @@ def combine_folds(task: Task, folds: Sequence[FoldResult], notices: Sequence[Not
     metrics["auc_fold_sd"] = float(np.std(aucs, ddof=1)) if len(aucs) > 1 else 0.0
     metrics |= pd.DataFrame([fold.findings.metrics for fold in folds]).mean().dropna().to_dict()
 
+    found = [notice for fold in folds for notice in fold.findings.notices]
+    notices = list(dict.fromkeys([*notices, *found, *_constant_predictions(folds)]))
+    metrics = applicable(metrics, notices)
+
     baselines = {rule: baseline_predictions(task, rule) for rule in BASELINES}
     for rule, table in baselines.items():
         metrics |= {f"{rule}/{name}": value for name, value in measure(table).items()}
-    found = [notice for fold in folds for notice in fold.findings.notices]
-    notices = list(dict.fromkeys([*notices, *found, *_constant_predictions(folds)]))
     return Result(task, folds, predictions, baselines, metrics, notices)
 
 
 def _constant_predictions(folds: Sequence[FoldResult]) -> list[Notice]:
     flat = sum(np.ptp(fold.scores, axis=0).max() < _CONSTANT_SCORES for fold in folds)
-    one_class = sum(fold.predictions["predicted"].nunique() == 1 for fold in folds)
+    column = "predicted" if "predicted" in folds[0].predictions else "score"
+    one_class = sum(fold.predictions[column].nunique() == 1 for fold in folds)
     if not one_class:
         return []
     text = f"Constant predictions: in {one_class} of {len(folds)} folds every record got the same class"

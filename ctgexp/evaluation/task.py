@@ -54,12 +54,15 @@ class Task:
         return train, test
 
 
-def prepare_task(cohort: Cohort, target: Target, pipeline: Pipeline, protocol: Protocol) -> Task:
+def prepare_task(
+    cohort: Cohort, target: Target, pipeline: Pipeline, protocol: Protocol, *, cache: bool = True
+) -> Task:
+    """Without `cache`, nothing is added to the cache of encoded inputs."""
     outcomes = target.outcomes(cohort.entries)
     _check_fit(outcomes, pipeline)
     # Split before encoding: a record that an encoder cannot use then moves no other to another fold.
     splits = [] if protocol.leaky else protocol.splits(outcomes.labels, outcomes.patients)
-    samples, unusable = encode_samples(cohort, outcomes, pipeline)
+    samples, unusable = encode_samples(cohort, outcomes, pipeline, cache=cache)
     if protocol.leaky:
         splits = protocol.splits(samples.labels, samples.rows)
     excluded = dict(sorted((cohort.skipped | outcomes.excluded | unusable).items()))
@@ -70,9 +73,11 @@ def prepare_task(cohort: Cohort, target: Target, pipeline: Pipeline, protocol: P
     return task
 
 
-def encode_samples(cohort: Cohort, outcomes: Outcomes, pipeline: Pipeline) -> tuple[Samples, dict[str, str]]:
+def encode_samples(
+    cohort: Cohort, outcomes: Outcomes, pipeline: Pipeline, *, cache: bool = True
+) -> tuple[Samples, dict[str, str]]:
     """The labelled samples, and the reason for each record that has none."""
-    encoded = encode_records(pipeline, outcomes.entries, cohort.read)
+    encoded = encode_records(pipeline, outcomes.entries, cohort.read, cache=cache)
     records = encoded.records
     if not len(records):
         raise _too_few(outcomes, encoded.excluded, "nothing is left")

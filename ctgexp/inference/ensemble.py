@@ -40,8 +40,8 @@ def model_folder(run: str | Path) -> Iterator[Path]:
     with found.artifact("model") as folder:
         if not (folder / MANIFEST).is_file():
             raise InputError(
-                f"run {found.name} has no model at {folder}. A trial of a search saves none; "
-                "if the runs were moved, give the model's folder."
+                f"run {found.name} has no model at {folder}. Trials of searches, predictions made elsewhere "
+                "and runs that say so in their report save none. If the runs were moved, give its folder."
             )
         yield folder
 

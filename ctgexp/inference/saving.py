@@ -7,10 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ctgexp.config.build import targets_in
+from ctgexp.config.live import unbuildable
 from ctgexp.config.setup import MODEL_KEYS
 from ctgexp.evaluation.result import Result
 from ctgexp.inference.manifest import Manifest, member_folder
 from ctgexp.inference.scoring import column_types
+from ctgexp.learners.base import NOT_SAVED, Learner, not_saved
+from ctgexp.types import Notice
 
 if TYPE_CHECKING:  # scoring a folder needs neither Matplotlib nor MLflow
     from ctgexp.report.content import RunInfo
@@ -24,15 +28,22 @@ _WORDING = {
 }
 
 
-def save_model(folder: Path, run: "RunInfo") -> None:
+def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
+    """Save the first repeat's fold models, if that can be done. Returns what the run must say about it."""
     from ctgexp.tracking.mlmodel import write_mlmodel
 
     task = run.result.task
     members = [fold for fold in run.result.folds if fold.split.repeat == 0]
+    if any(notice.tag == NOT_SAVED for notice in run.result.notices):
+        return []
+    config = {key: run.config[key] for key in (*MODEL_KEYS, "target")}
+    config["model"] = learner.saved_settings(config["model"], [fold.model for fold in members])
+    if names := unbuildable(config):
+        cure = "A class or function at the top level of a module, with plain settings, can be saved"
+        return [not_saved(f"only pickle could store {', '.join(dict.fromkeys(names))}. {cure}")]
     for number, fold in enumerate(members):
         shutil.copytree(fold.model, member_folder(folder, number), dirs_exist_ok=True)
     fitted = np.unique(np.concatenate([task.sides(fold.split)[0].records for fold in members]))
-    config = {key: run.config[key] for key in (*MODEL_KEYS, "target")}
     manifest = Manifest(
         run_id=run.id,
         name=run.name,
@@ -45,6 +56,12 @@ def save_model(folder: Path, run: "RunInfo") -> None:
     )
     manifest.write(folder)
     write_mlmodel(folder, run.id, task.pipeline.fields, column_types(len(task.outcomes.classes)))
+    if names := [name for name in dict.fromkeys(targets_in(config)) if name.startswith("__main__.")]:
+        text = f"The saved model needs {', '.join(names)}, from a notebook or script. Run that definition"
+        return [
+            Notice("own_code", f"{text} before loading it with trust_code=True, or move it into a module.")
+        ]
+    return []
 
 
 def _notices(result: Result) -> dict[str, str]:

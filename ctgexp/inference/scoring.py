@@ -24,9 +24,16 @@ _THIN = 0.5  # a window with a smaller share of signal is scored, with a warning
 class Model:
     """Scores recordings with exactly its run's cleaning, windows, encoding and threshold.
 
-    `classes` names the labels, normal first. `fields` are the keys that a record's `meta` must hold; None
-    there means unknown, and is imputed as in training. `threshold` is None beyond two classes. `notices` are
-    the warnings of the run.
+    Attributes
+    ----------
+    classes : tuple of str
+        The names of the labels, normal first.
+    fields : tuple of str
+        The keys that a record's `meta` must hold. None there means unknown, and is imputed as in training.
+    threshold : float or None
+        None beyond two classes.
+    notices : tuple of str
+        The warnings of the run.
     """
 
     def __init__(self, ensemble: Ensemble) -> None:

@@ -1,7 +1,7 @@
 """The one protocol behind which networks, GANs and scikit-learn models are evaluated alike."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,18 @@ from ctgexp.learners.samples import Samples
 from ctgexp.types import Floats, Ints, Notice
 
 History = list[dict[str, float]]  # the values of each epoch
+
+# The tags of notices that change what a run does.
+NOT_PROBABILITIES = "not_probabilities"  # it then gets no Brier score and no calibration
+NOT_SAVED = "not_saved"
+
+
+class CannotSave(Exception):
+    """Raised by `Learner.save` when only pickle could store it. The run then finishes without a model."""
+
+
+def not_saved(reason: str) -> Notice:
+    return Notice(NOT_SAVED, f"No model is saved, because {reason}. The results are not affected.")
 
 
 @dataclass(frozen=True)
@@ -36,9 +48,37 @@ class Findings:
 
 
 class Learner(ABC):
-    """Each fold fits its own copy. Everything learned comes from the samples given to `fit`."""
+    """A way to learn from samples, whatever library does the work.
 
-    # Set by `fit` and `load`: one a class, summing to 1. With two classes, the second is the threshold.
+    Each fold fits its own copy, and everything learned comes from the samples given to `fit`. Subclass it
+    when your method is neither a scikit-learn classifier nor a network.
+
+    Attributes
+    ----------
+    cutoffs : ndarray
+        One a class, summing to 1; set by `fit` and `load`. A record gets the class whose score most exceeds
+        its cutoff. With two classes, the second is the threshold.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ctgexp.learners.base import Learner
+    >>> class BaseRate(Learner):
+    ...     inputs = ("features",)
+    ...     def fit(self, train, context):
+    ...         self.cutoffs = np.bincount(train.labels) / len(train)
+    ...         return []
+    ...     def predict_proba(self, samples):
+    ...         return np.tile(self.cutoffs, (len(samples), 1))
+    ...     def save(self, folder):
+    ...         np.save(folder / "cutoffs.npy", self.cutoffs)
+    ...     def load(self, folder, layout):
+    ...         self.cutoffs = np.load(folder / "cutoffs.npy")
+    >>> small = "dataset=simulated", "dataset.records=40", "target=ph720", "cv.folds=2"
+    >>> ctgexp.evaluate(BaseRate(), *small, track=False).metrics["auc_fold_mean"]
+    0.5
+    """
+
     cutoffs: Floats
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -51,7 +91,7 @@ class Learner(ABC):
     @property
     @abstractmethod
     def inputs(self) -> tuple[str, ...]:
-        """The kinds of input that it needs."""
+        """The kinds of input that it needs, such as image or features. Empty if it takes any."""
 
     def prepare(self, layout: Layout) -> list[Notice]:
         """Before any data is read: refuse what cannot work, and fetch what will be needed."""
@@ -61,7 +101,8 @@ class Learner(ABC):
         """Before any fold is trained: refuse a training fold that it could not learn from."""
 
     @abstractmethod
-    def fit(self, train: Samples, context: FitContext) -> History: ...
+    def fit(self, train: Samples, context: FitContext) -> History:
+        """Learn from `train`, drawing from `context.seed`. Returns the values of each epoch, if any."""
 
     @abstractmethod
     def predict_proba(self, samples: Samples) -> Floats:
@@ -76,7 +117,12 @@ class Learner(ABC):
         """Write what was learned into an existing folder, without pickle."""
 
     @abstractmethod
-    def load(self, folder: Path, layout: Layout) -> None: ...
+    def load(self, folder: Path, layout: Layout) -> None:
+        """Read back what `save` wrote."""
+
+    def saved_settings(self, settings: dict[str, Any], folders: Sequence[Path]) -> dict[str, Any]:
+        """The config that builds a learner to `load` these saved folders. `settings` built this one."""
+        return settings
 
 
 def decide(scores: Floats, cutoffs: Floats) -> Ints:

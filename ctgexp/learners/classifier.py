@@ -18,7 +18,7 @@ from ctgexp.learners.base import FitContext, History, Learner
 from ctgexp.learners.classifier_module import ClassifierModule, ScaledNetwork
 from ctgexp.learners.hardware import has_bf16, refuse_if_too_large
 from ctgexp.learners.samples import Samples
-from ctgexp.networks.base import Network
+from ctgexp.networks.base import Network, declared_inputs
 from ctgexp.types import Count, Floats, NonNegative, Notice, Positive, ShareBelowOne
 
 _WEIGHTS = "weights.safetensors"
@@ -60,10 +60,15 @@ class Classifier(Learner):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return getattr(self.network.func, "inputs", Network.inputs)
+        return declared_inputs(self.network.func)
 
     def prepare(self, layout: Layout) -> list[Notice]:
         refuse_if_too_large(lambda: self._build(layout), layout, self.batch_size)
+        if isinstance(self.network.keywords.get("make"), torch.nn.Module):
+            text = "Each fold starts from the module's own weights. If they were trained on these records,"
+            return [
+                Notice("given_weights", f"{text} the result leaks: give a function that makes a new one.")
+            ]
         return []
 
     def check(self, train: Samples) -> None:

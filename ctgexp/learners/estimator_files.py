@@ -2,6 +2,7 @@
 
 import sys
 import zipfile
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -25,11 +26,16 @@ def save_estimators(path: Path, estimators: dict[str, Any]) -> None:
     _skops().dump(estimators, path, compression=zipfile.ZIP_DEFLATED, compresslevel=3)
 
 
-def load_estimators(path: Path, features: int) -> dict[str, Any]:
-    """`features` is the number of columns that the estimators will be given."""
+def foreign_types(path: Path) -> list[str]:
+    """The classes and functions in a file that `load_estimators` builds only if they are trusted."""
+    return [name for name in _skops().get_untrusted_types(file=path) if name not in _ALLOWED]
+
+
+def load_estimators(path: Path, features: int | None, trusted: Sequence[str] = ()) -> dict[str, Any]:
+    """`features` is the number of columns that the estimators get; None if a pipeline changes it."""
     skops = _skops()
     try:
-        estimators = skops.load(path, trusted=_ALLOWED)
+        estimators = skops.load(path, trusted=[*_ALLOWED, *trusted])
         _check_trees(estimators, features)
     except Exception as error:  # a damaged archive can fail in any way
         cause = str(error).partition("\n")[0]
@@ -50,17 +56,21 @@ def _skops() -> ModuleType:
         del sys.modules[_TORCH_BRIDGE]
 
 
-def _check_trees(node: Any, features: int) -> None:
+def _check_trees(node: Any, features: int | None) -> None:
     """scikit-learn follows a tree's indices unchecked, so a damaged one would crash or hang the process."""
     if type(node).__name__ == "Tree":
         splits = np.flatnonzero(node.children_left != -1)
         children = np.stack([node.children_left[splits], node.children_right[splits]])
         onward = ((children > splits) & (children < node.node_count)).all()
-        known = ((node.feature[splits] >= 0) & (node.feature[splits] < features)).all()
+        known = ((node.feature[splits] >= 0) & (node.feature[splits] < (features or 0))).all()
         if not (node.node_count and onward and known):
             raise ValueError("a tree points outside itself")
     elif isinstance(node, dict | list | tuple):
         for child in node.values() if isinstance(node, dict) else node:
             _check_trees(child, features)
-    elif hasattr(node, "__dict__") and not isinstance(node, type):
-        _check_trees(vars(node), features)
+    elif isinstance(node, np.ndarray) and node.dtype == object:
+        _check_trees(node.tolist(), features)
+    elif hasattr(node, "__dict__") and not isinstance(node, type) and not callable(node):
+        # An estimator refuses any other number of columns than it was fitted on.
+        own = vars(node).get("n_features_in_") if "tree_" in vars(node) else None
+        _check_trees(vars(node), features or own)

@@ -40,6 +40,11 @@ class Samples:
         """Read one input into memory: (samples, *shape)."""
         return self.source[name][self.rows]
 
+    def features(self) -> Floats:
+        """The input `features` in float64, with NaN for all that is not finite."""
+        features = self.load("features").astype(np.float64)
+        return np.where(np.isinf(features), np.nan, features)
+
     def chunks(self, size: int) -> list["Samples"]:
         return [self[start : start + size] for start in range(0, len(self), size)]
 

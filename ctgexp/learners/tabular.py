@@ -48,7 +48,7 @@ class Tabular(Learner):
 
     def fit(self, train: Samples, context: FitContext) -> History:
         self.cutoffs = np.bincount(train.labels, minlength=context.layout.classes) / len(train)
-        self.cells, features = _cells(context.layout), _raw(train)
+        self.cells, features = _cells(context.layout), train.features()
         scale = _fit_scale(features, self.cells)
         with self._noting_convergence():
             self.fitted = self._fit(scale.transform(features), train, context.seed) | {"scale": scale}
@@ -76,7 +76,7 @@ class Tabular(Learner):
         self.cutoffs, self.cells = self.fitted.pop("cutoffs"), _cells(layout)
 
     def _scaled(self, samples: Samples) -> Floats:
-        return self.fitted["scale"].transform(_raw(samples))
+        return self.fitted["scale"].transform(samples.features())
 
     @contextmanager
     def _noting_convergence(self) -> Iterator[None]:
@@ -104,8 +104,3 @@ def _fit_scale(features: Floats, cells: Mask) -> Pipeline:
     if scaler.var_[cells].any():
         scaler.scale_[cells] = np.sqrt(scaler.var_[cells].mean())
     return scale
-
-
-def _raw(samples: Samples) -> Floats:
-    features = samples.load("features").astype(np.float64)
-    return np.where(np.isinf(features), np.nan, features)

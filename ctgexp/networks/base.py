@@ -1,7 +1,7 @@
 """The contract of every classifying network."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import torch
 from torch import Tensor, nn
@@ -11,9 +11,30 @@ Shapes = Mapping[str, tuple[int, ...]]  # the same, without the batch
 
 
 class Network(nn.Module):
-    """Built as `Network(shapes, classes, **settings)`. `forward(inputs)` gives logits, (batch, classes).
+    """A classifying network, built as `Network(shapes, classes, **settings)`.
 
-    Inputs arrive standardised, with nothing missing.
+    `shapes` maps each kind of input to the shape of one sample. `forward(inputs)` gets a dict of batches by
+    those kinds, standardised on the training fold and with nothing missing, and returns logits of shape
+    (batch, classes).
+
+    Attributes
+    ----------
+    inputs : tuple of str
+        The kinds of input that it needs. A subclass that does not set it takes whatever the encoder makes.
+
+    Examples
+    --------
+    >>> import torch
+    >>> from ctgexp.networks.base import Network
+    >>> class Linear(Network):
+    ...     inputs = ("features",)
+    ...     def __init__(self, shapes, classes):
+    ...         super().__init__()
+    ...         self.layer = torch.nn.Linear(shapes["features"][0], classes)
+    ...     def forward(self, inputs):
+    ...         return self.layer(inputs["features"])
+    >>> Linear({"features": (7,)}, 2)({"features": torch.zeros(5, 7)}).shape
+    torch.Size([5, 2])
     """
 
     inputs: ClassVar[tuple[str, ...]] = ("image",)
@@ -26,3 +47,9 @@ class Network(nn.Module):
     def penalty(self) -> Tensor:
         """A term on the weights that is added to the training loss."""
         return torch.zeros(())
+
+
+def declared_inputs(network: Any) -> tuple[str, ...]:
+    """The kinds of input that a network's class asks for. Empty if it leaves that open."""
+    owners = [base for base in getattr(network, "__mro__", [network]) if base is not Network]
+    return next((vars(base)["inputs"] for base in owners if "inputs" in getattr(base, "__dict__", ())), ())

@@ -49,6 +49,8 @@ class CapsNet(Network):
     `reconstruction` weighs the decoder's mean squared error.
     """
 
+    inputs = ("image",)
+
     def __init__(
         self,
         shapes: Shapes,

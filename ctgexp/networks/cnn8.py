@@ -10,6 +10,8 @@ from ctgexp.types import Count, ShareBelowOne
 class Cnn8(Network):
     """Two blocks of convolution and average pooling, and two dense layers."""
 
+    inputs = ("image",)
+
     def __init__(
         self,
         shapes: Shapes,

@@ -18,6 +18,8 @@ class ImageHead(Network):
     The features are normalised first: those of an untrained VGG are so faint that it learns a constant.
     """
 
+    inputs = ("image",)
+
     def __init__(
         self,
         shapes: Shapes,

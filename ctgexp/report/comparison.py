@@ -21,6 +21,7 @@ from ctgexp.types import Notice
 _LEVEL = 0.05
 _SHOWN_METRICS = ("auc", "pr_auc", "sensitivity", "specificity", "brier")
 _OF_THE_SETTING = ("simulated", "leaky", "shuffled")  # notices that a whole ranking shares
+_UNMARKED = (*_OF_THE_SETTING, "not_saved", "own_code")  # the last two say nothing of a result
 _METHOD = (
     "Differences are paired over the records that both runs scored (DeLong's test). Their 95% intervals are "
     "for one pair; p is corrected for the number of pairs (Holm). None covers the randomness of training."
@@ -30,19 +31,32 @@ _METHOD = (
 def print_rankings(rankings: Sequence[Ranking]) -> None:
     for ranking in rankings:
         console.say()
-        console.say(_title(ranking), style="bold")
-        for text in (ranking.apart, *(notice.text for notice in _notices([ranking])), *ranking.unpaired):
-            if text:
-                console.say(text, style="yellow")
-        behind = {pair.b: _test_cells(pair) for pair in ranking.pairs if pair.a is ranking.runs[0]}
-        rows = [
-            [_marked(run, ranking), with_interval(run.metrics, "auc"), *behind.get(run, ["", ""])]
-            for run in ranking.runs
-        ]
-        header = ["Run", "AUC (95% interval)", "Behind the first by", "p"]
-        console.show_table(header, [*rows, *_baseline_rows(ranking, ["auc"])], long_names=True)
+        console.say(ranking_title(ranking), style="bold")
+        for text in _warnings(ranking):
+            console.say(text, style="yellow")
+        table = ranking_table(ranking)
+        console.show_table(table.header, table.rows, long_names=True)
         if ranking.pairs:
             console.say(_verdict(ranking))
+
+
+def ranking_table(ranking: Ranking) -> Table:
+    behind = {pair.b: _test_cells(pair) for pair in ranking.pairs if pair.a is ranking.runs[0]}
+    rows = [
+        [_marked(run, ranking), with_interval(run.metrics, "auc"), *behind.get(run, ["", ""])]
+        for run in ranking.runs
+    ]
+    rows += [[*row, "", ""] for row in _baseline_rows(ranking, ["auc"])]
+    return Table(["Run", "AUC (95% interval)", "Behind the first by", "p"], rows)
+
+
+def ranking_remarks(ranking: Ranking) -> list[str]:
+    return [*_warnings(ranking), *([_verdict(ranking)] if ranking.pairs else [])]
+
+
+def _warnings(ranking: Ranking) -> list[str]:
+    texts = ranking.apart, *(notice.text for notice in _notices([ranking])), *ranking.unpaired
+    return [text for text in texts if text]
 
 
 def rankings_json(rankings: Sequence[Ranking]) -> dict[str, Any]:
@@ -59,7 +73,7 @@ def rankings_json(rankings: Sequence[Ranking]) -> dict[str, Any]:
         for ranking in rankings
         for pair in ranking.pairs
     ]
-    groups = [{"title": _title(r), "apart": r.apart, "unpaired": list(r.unpaired)} for r in rankings]
+    groups = [{"title": ranking_title(r), "apart": r.apart, "unpaired": list(r.unpaired)} for r in rankings]
     return {"format": FORMAT, "groups": groups, "runs": runs, "pairs": pairs}
 
 
@@ -87,7 +101,7 @@ def _section(ranking: Ranking, number: int) -> Section:
     if ranking.runs[0].summary["leaky"]:
         for plot in plots:
             mark_leaky(plot.figure)
-    return Section(_title(ranking), text, tables, plots)
+    return Section(ranking_title(ranking), text, tables, plots)
 
 
 def _forests(ranking: Ranking, number: int) -> list[Plot]:
@@ -121,7 +135,7 @@ def _roc(ranking: Ranking, number: int) -> Plot:
     return Plot(f"roc-{number}", figure, f"Any adverse class against normal, in the first repeat.{rest}")
 
 
-def _title(ranking: Ranking) -> str:
+def ranking_title(ranking: Ranking) -> str:
     setting = ranking.runs[0].setting
     return f"{setting['data']}; {setting['target']}; {setting['protocol']}"
 
@@ -132,7 +146,7 @@ def _name(run: FinishedRun) -> str:
 
 def _marked(run: FinishedRun, ranking: Ranking) -> str:
     """With what sets it apart within a ranking: records that it left out, and its own notices."""
-    marks = [tag.replace("_", " ") for tag in run.summary["notices"] if tag not in _OF_THE_SETTING]
+    marks = [tag.replace("_", " ") for tag in run.summary["notices"] if tag not in _UNMARKED]
     if any(other.summary["excluded"].keys() != run.summary["excluded"].keys() for other in ranking.runs):
         marks.insert(0, f"{run.summary['n_records']:,} records")
     return f"{_name(run)} ({', '.join(marks)})" if marks else _name(run)

@@ -31,7 +31,7 @@ def write_report(folder: Path, run: RunInfo) -> None:
             write_csv(folder / f"{name}.csv", table)
 
 
-def print_result(run: RunInfo, report_location: str) -> None:
+def print_result(run: RunInfo, report_location: str | None) -> None:
     console.say()
     for notice in run.result.notices:
         console.say(notice.text, style="bold yellow")

@@ -1,97 +1,65 @@
-"""One run, from its config to its report."""
+"""A run that trains: from its config to its report and saved model."""
 
 from collections.abc import Generator, Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import Setup, build_setup
 from ctgexp.data.cohort import Cohort
-from ctgexp.evaluation.cross_validation import FoldResult, run_fold
+from ctgexp.evaluation.cross_validation import CrossValidation, cross_validate
+from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.result import combine_folds
 from ctgexp.evaluation.task import Task, prepare_task
 from ctgexp.inference.saving import save_model
-from ctgexp.learners.base import History
-from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import print_result
-from ctgexp.runs import artifacts
 from ctgexp.runs.attempt import Attempt
+from ctgexp.runs.lifecycle import Concluded, OpenRun, open_run
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.storage import copy_files
-from ctgexp.tracking.run import TrackedRun
-from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Notice
 
 
 def run_experiment(config: Config) -> dict[str, Any]:
-    """Train and evaluate, track the run, and return its summary."""
-    return run_attempt(Attempt.of(config))
+    """Train and evaluate, track the run, print its result, and return its summary."""
+    concluded = train(Attempt.of(config))
+    print_result(concluded.info, concluded.report)
+    return concluded.summary
 
 
 @guarded()
-def run_attempt(attempt: Attempt, *, quiet: bool = False) -> dict[str, Any]:
-    setup, store = build_setup(attempt.config), Store()
+def train(attempt: Attempt, *, quiet: bool = False) -> Concluded:
+    setup = build_setup(attempt.config)
+    attempt.connect()
     cohort = setup.dataset.load()
     notices = [*cohort.notices, *setup.notices]
     for notice in () if quiet else notices:
         console.warn(notice.text)
-    task = checked_task(setup, cohort)
+    task = checked_task(setup, cohort, cache=attempt.track)
 
-    with attempt.open(store, setup, task, notices) as (run, work):
-        folds = list(run_folds(setup, task, run, notices, work))
-        info = record_result(setup, task, run, notices, folds)
-        save_model(work / "artifacts" / "model", info)
-        summary = artifacts.write_artifacts(work / "artifacts", info)
-        run.log_folder(work / "artifacts")
-        if setup.output:
-            copy_files(work / "artifacts", setup.output)
-    if not quiet:
-        print_result(info, str(setup.output / "report.html") if setup.output else run.location("report.html"))
-    return summary
+    with open_run(attempt, training_tags(setup, task, notices), notices) as run:
+        result = combine_folds(task, list(run_folds(setup, task, run, notices)), notices)
+        if attempt.track:
+            of_saving = save_model(run.artifacts / "model", run.describe(result), setup.learner)
+            result = replace(result, notices=[*result.notices, *of_saving])
+        return run.conclude(result)
 
 
-def checked_task(setup: Setup, cohort: Cohort) -> Task:
-    task = prepare_task(cohort, setup.target, setup.pipeline, setup.protocol)
+def checked_task(setup: Setup, cohort: Cohort, *, cache: bool = True) -> Task:
+    task = prepare_task(cohort, setup.target, setup.pipeline, setup.protocol, cache=cache)
     for split in task.splits:
         setup.learner.check(task.sides(split)[0])
     return task
 
 
+def training_tags(setup: Setup, task: Task, notices: Sequence[Notice]) -> dict[str, str]:
+    chosen = {group: str(setup.config["choices"][group]) for group in ("model", "encoder")}
+    return run_tags(task, notices, **chosen)
+
+
 def run_folds(
-    setup: Setup, task: Task, run: TrackedRun, notices: Sequence[Notice], work: Path
+    setup: Setup, task: Task, run: OpenRun, notices: Sequence[Notice]
 ) -> Generator[FoldResult, None, None]:
-    """Each fold in a child run, under one progress bar."""
-    with console.progress_bar() as bar:
-        progress = bar.add_task("Training", total=len(task.splits))
-        for done, split in enumerate(task.splits):
-            name = f"repeat-{split.repeat}-fold-{split.fold}"
-            bar.update(progress, completed=done, description=f"Fold {done + 1} of {len(task.splits)}")
-            with run.child(name, "fold", artifacts.notice_tags(notices)) as child:
-
-                def on_epoch(history: History, child: TrackedRun = child, done: int = done) -> None:
-                    child.log_history(history)
-                    bar.update(progress, completed=done + len(history) / setup.trainer["max_epochs"])
-
-                child.log_params({"repeat": split.repeat, "fold": split.fold})
-                fold = run_fold(
-                    task,
-                    split,
-                    setup.learner,
-                    seed=setup.seed,
-                    folder=work / name,
-                    trainer=setup.trainer,
-                    on_epoch=on_epoch,
-                )
-                child.log_history(fold.history)
-                child.log_metrics(fold.metrics)
-            yield fold
-
-
-def record_result(
-    setup: Setup, task: Task, run: TrackedRun, notices: Sequence[Notice], folds: Sequence[FoldResult]
-) -> RunInfo:
-    result = combine_folds(task, folds, notices)
-    run.log_metrics(result.metrics)
-    run.set_tags(artifacts.notice_tags(result.notices))
-    return RunInfo(run.id, setup.name, setup.config, artifacts.provenance(task), result)
+    plan = CrossValidation(task, setup.learner, setup.seed, run.work, setup.trainer, run.attempt.track)
+    return cross_validate(plan, run.fold_watcher(notices))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, cast
 
 import numpy as np
@@ -14,21 +13,21 @@ from ctgexp.config.compose import CONFIG_ERRORS, Config, compose_config
 from ctgexp.config.setup import MODEL_KEYS, output_folder
 from ctgexp.data.targets import Target
 from ctgexp.errors import InputError, RunError
-from ctgexp.evaluation.cross_validation import FoldResult
 from ctgexp.evaluation.external import ExternalTask, mark_overlap, prepare_external
+from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
 from ctgexp.inference.ensemble import Ensemble, model_folder
 from ctgexp.inference.manifest import Manifest
 from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.learners.base import Findings
-from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import print_result
-from ctgexp.runs import artifacts
+from ctgexp.runs.attempt import Attempt
+from ctgexp.runs.lifecycle import open_run
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
 from ctgexp.system.storage import copy_files
-from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Notice
 
 _SETTINGS = ("dataset", "target", "name", "output")
@@ -40,7 +39,7 @@ def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) ->
     """Score the model of `run` on the data that `overrides` name, track it, and return its summary."""
     with model_folder(run) as folder:
         config = _config(Manifest.read(folder), overrides, None if trust_code else folder)
-        output = _output(config, folder)
+        _check_output(config, folder)
         dataset, target = build(config["dataset"], "dataset"), build(config["target"], "target")
         ensemble = Ensemble(folder, trust_code=trust_code)
         notices = _target_notices(target, ensemble.manifest)
@@ -52,25 +51,12 @@ def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) ->
             console.warn(notice.text)
         task = prepare_external(cohort, target, ensemble.pipeline)
 
-        experiment = artifacts.experiment_name([*cohort.notices, *ensemble.notices])
-        tags = artifacts.run_tags(task, notices, validates=ensemble.manifest.run_id)
-        with (
-            Store().start_run(experiment, config["name"], "run", tags) as tracked,
-            TemporaryDirectory() as work,
-        ):
-            tracked.log_params(config)
-            result = _evaluate(ensemble, task, notices, folder)
-            tracked.log_metrics(result.metrics)
-            tracked.set_tags(artifacts.notice_tags(result.notices))
-            info = RunInfo(tracked.id, config["name"], config, artifacts.provenance(task), result)
-            files = Path(work) / "artifacts"
-            copy_files(folder, files / "model")  # so that it serves as RUN, as every run does
-            summary = artifacts.write_artifacts(files, info)
-            tracked.log_folder(files)
-            if output:
-                copy_files(files, output)
-    print_result(info, str(output / "report.html") if output else tracked.location("report.html"))
-    return summary
+        tags = run_tags(task, notices, command="validate", validates=ensemble.manifest.run_id)
+        with open_run(Attempt(config), tags, [*cohort.notices, *ensemble.notices]) as opened:
+            copy_files(folder, opened.artifacts / "model")  # so that it serves as RUN, as every run does
+            concluded = opened.conclude(_evaluate(ensemble, task, notices, folder))
+    print_result(concluded.info, concluded.report)
+    return concluded.summary
 
 
 def _config(manifest: Manifest, overrides: Sequence[str], untrusted: Path | None) -> Config:
@@ -110,11 +96,10 @@ def _changed_target(saved: Config, changes: Sequence[str]) -> Config:
     return cast(Config, OmegaConf.to_container(merged))["target"]
 
 
-def _output(config: Config, model: Path) -> Path | None:
+def _check_output(config: Config, model: Path) -> None:
     output, model = output_folder(config["output"]), model.resolve()
     if output and (output.resolve() / "model" == model or output.resolve().is_relative_to(model)):
         raise InputError(f"output={config['output']} holds the model's own run. Choose another folder.")
-    return output
 
 
 def _target_notices(target: Target, manifest: Manifest) -> list[Notice]:

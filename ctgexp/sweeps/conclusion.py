@@ -10,12 +10,12 @@ import pandas as pd
 from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 
 from ctgexp.report.search import SearchResult, print_search, write_search
-from ctgexp.runs import artifacts
 from ctgexp.runs.attempt import stored_config
 from ctgexp.system import console
 from ctgexp.system.storage import copy_files, write_yaml
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.run import TrackedRun
+from ctgexp.tracking.tags import description_tag, notice_tags
 from ctgexp.types import Notice
 
 
@@ -46,9 +46,9 @@ def conclude(
         notices=notices,
     )
     parent.log_metrics(result.metrics)
-    description = artifacts.description_tag([*(notice.text for notice in notices), *result.statements])
+    description = description_tag([*(notice.text for notice in notices), *result.statements])
     tags = {"ctgexp.best_trial": str(best.number), "ctgexp.best_run": refit.id}
-    parent.set_tags(artifacts.notice_tags(notices) | tags | description)
+    parent.set_tags(notice_tags(notices) | tags | description)
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         write_yaml(folder / "best.yaml", stored_config(refit) | {"output": None})

@@ -11,12 +11,11 @@ from tempfile import TemporaryDirectory
 from ctgexp.config.build import checked
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import build_setup, output_folder
+from ctgexp.config.upgrade import settings
 from ctgexp.data.cohort import Dataset
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
 from ctgexp.evaluation.comparison import rank_runs
 from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
-from ctgexp.runs import artifacts
-from ctgexp.runs.attempt import settings
 from ctgexp.sweeps.jobs import Outcome, Plan, WholeRun
 from ctgexp.sweeps.multirun import Multirun, common_name
 from ctgexp.system import console
@@ -24,6 +23,7 @@ from ctgexp.system.storage import copy_files, fingerprint, write_json
 from ctgexp.tracking.finished import read_sound
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import experiment_name, notice_tags
 from ctgexp.types import Count, Notice
 
 _FINGERPRINT_TAG = "ctgexp.fingerprint.grid"
@@ -113,11 +113,11 @@ def _parent(
             advice = "Give the command that began it, or leave resume out."
             raise SettingError("resume", reference, f"{earlier.name} had other settings. {advice}")
         return earlier.reopen()
-    experiment = Counter(map(artifacts.experiment_name, notices)).most_common(1)[0][0]
+    experiment = Counter(map(experiment_name, notices)).most_common(1)[0][0]
     shared = [notice for notice in notices[0] if all(notice in each for each in notices)]
     presets = {config["choices"]["experiment"] for config in configs}
     prefix = (len(presets) == 1 and presets.pop()) or common_name(configs)
-    tags = {"ctgexp.sweep": "grid", _FINGERPRINT_TAG: identity} | artifacts.notice_tags(shared)
+    tags = {"ctgexp.sweep": "grid", _FINGERPRINT_TAG: identity} | notice_tags(shared)
     parent = store.start_run(experiment, f"{prefix}-grid".lstrip("-"), "sweep", tags)
     parent.log_params({f"swept.{axis.key}": axis.text.partition("=")[2] for axis in multirun.axes})
     return parent

@@ -20,15 +20,17 @@ from omegaconf import DictConfig
 from ctgexp.config.compose import Config, plain
 from ctgexp.errors import InputError, Outage, RunError
 from ctgexp.report.scorecard import with_interval
-from ctgexp.runs.attempt import Attempt, log_config
-from ctgexp.runs.train import run_attempt
+from ctgexp.runs.attempt import Attempt
+from ctgexp.runs.lifecycle import log_config
+from ctgexp.runs.train import train
 from ctgexp.system import console
 from ctgexp.system.environment import cache_folder
 from ctgexp.system.interrupts import guarded
 from ctgexp.system.storage import copy_files
 from ctgexp.tracking.finished import read_run
-from ctgexp.tracking.run import PARENT_TAG, TrackedRun
+from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import PARENT_TAG
 
 JOB_TAG = "ctgexp.job"
 
@@ -73,7 +75,7 @@ class Job(ABC):
                 )
             earlier = parent.children({JOB_TAG: plan.key})
             tags = {PARENT_TAG: parent.id, JOB_TAG: plan.key} | self.tags(plan)
-            attempt = Attempt(config, tags, *earlier[:1])
+            attempt = Attempt(config, tags, earlier[0] if earlier else None)
             outcome = self._outcome(attempt, plan)
             if outcome.failed and not parent.children({JOB_TAG: plan.key}):
                 _track_refusal(parent, attempt, outcome)
@@ -112,7 +114,7 @@ class WholeRun(Job):
                 with earlier.artifact("") as folder:
                     copy_files(folder, Path(output).expanduser())
         else:
-            summary = run_attempt(attempt, quiet=True)
+            summary = train(attempt, quiet=True).summary
         return Outcome(summary["name"], f"AUC {with_interval(summary['metrics'], 'auc')}", summary["run_id"])
 
 

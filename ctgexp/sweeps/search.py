@@ -10,12 +10,11 @@ from optuna.trial import FrozenTrial, TrialState
 from ctgexp.config.build import build, checked, checked_arguments
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import build_setup, output_folder
+from ctgexp.config.upgrade import settings as deciding_settings
 from ctgexp.data.cohort import Cohort
 from ctgexp.errors import InputError, Interrupted, RunError, SettingError, name_choices
 from ctgexp.evaluation.folds import Holdout
 from ctgexp.report.scorecard import TITLES
-from ctgexp.runs import artifacts
-from ctgexp.runs.attempt import settings as deciding_settings
 from ctgexp.sweeps.conclusion import conclude
 from ctgexp.sweeps.jobs import Plan, WholeRun
 from ctgexp.sweeps.multirun import LostJobs, Multirun, common_name
@@ -26,6 +25,7 @@ from ctgexp.system import console
 from ctgexp.system.storage import fingerprint
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import experiment_name, notice_tags
 from ctgexp.types import Count, Notice, ProperShare, Seed
 
 _MOST_STARTS = 3  # a trial whose process dies this often is itself the cause, as by using all the memory
@@ -124,8 +124,8 @@ def _set_aside(config: Config, holdout: Holdout) -> tuple[Cohort, str]:
 def _parent(store: Store, study: optuna.Study, space: Space, notices: Sequence[Notice]) -> TrackedRun:
     if (run_id := study.user_attrs.get("run_id")) and (earlier := store.get(run_id)):
         return earlier.reopen()
-    tags = {"ctgexp.sweep": "search"} | artifacts.notice_tags(notices)
-    parent = store.start_run(artifacts.experiment_name(notices), study.study_name, "sweep", tags)
+    tags = {"ctgexp.sweep": "search"} | notice_tags(notices)
+    parent = store.start_run(experiment_name(notices), study.study_name, "sweep", tags)
     study.set_user_attr("run_id", parent.id)
     parent.log_params({f"swept.{key}": text for key, text in space.description.items()})
     return parent

@@ -10,17 +10,17 @@ from optuna.trial import TrialState
 
 from ctgexp.config.setup import build_setup
 from ctgexp.data.cohort import Cohort
-from ctgexp.evaluation.cross_validation import FoldResult
+from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.metrics import measure
+from ctgexp.evaluation.result import combine_folds
 from ctgexp.report.scorecard import TITLES
 from ctgexp.report.search import describe
-from ctgexp.runs import artifacts
 from ctgexp.runs.attempt import Attempt
-from ctgexp.runs.train import checked_task, record_result, run_folds
+from ctgexp.runs.lifecycle import open_run
+from ctgexp.runs.train import checked_task, run_folds, training_tags
 from ctgexp.sweeps.jobs import Job, Outcome, Plan
 from ctgexp.sweeps.study import StudyAddress
-from ctgexp.tracking.run import PRUNED_TAG, TRIAL_TAG
-from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import PRUNED_TAG, TRIAL_TAG
 from ctgexp.types import Notice
 
 STARTS = "starts"  # a trial's attribute: how often a process has taken it up
@@ -49,26 +49,25 @@ class Trial(Job):
         notices = [*self.cohort.notices, *setup.notices, _NOTICE]
         task = checked_task(setup, self.cohort)
 
-        with attempt.open(Store(), setup, task, notices) as (run, work):
-            trial.set_user_attr("run_id", run.id)
+        with open_run(attempt, training_tags(setup, task, notices), notices) as run:
+            trial.set_user_attr("run_id", run.tracker.id)
             folds: list[FoldResult] = []
-            with closing(run_folds(setup, task, run, notices, work)) as results:
+            with closing(run_folds(setup, task, run, notices)) as results:
                 for fold in results:
                     folds.append(fold)
                     if len(folds) < len(task.splits) and self.should_prune(trial, folds):
                         break
             if pruned := len(folds) < len(task.splits):
                 text = f"pruned after {len(folds)} of {len(task.splits)} folds"
-                run.set_tags({PRUNED_TAG: text})
+                run.tracker.set_tags({PRUNED_TAG: text})
             else:
-                info = record_result(setup, task, run, notices, folds)
-                value = artifacts.write_results(work / "artifacts", info)["metrics"][self.metric]
-                run.log_folder(work / "artifacts")
+                result = combine_folds(task, folds, notices)
+                value = run.conclude(result, report=False).summary["metrics"][self.metric]
                 text = f"search {TITLES[self.metric]} {value:.3f}"
         trial.study.tell(
             trial, None if pruned else value, TrialState.PRUNED if pruned else TrialState.COMPLETE
         )
-        return Outcome(setup.name, f"{text}  {describe(trial.params)}", run.id)
+        return Outcome(setup.name, f"{text}  {describe(trial.params)}", run.tracker.id)
 
     def should_prune(self, trial: optuna.Trial, folds: Sequence[FoldResult]) -> bool:
         if len(folds) in trial.study.get_trials(deepcopy=False)[trial.number].intermediate_values:

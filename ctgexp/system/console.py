@@ -1,19 +1,23 @@
 """The terminal: results on standard output; progress and warnings on standard error."""
 
+import html
+import sys
+import time
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 from multiprocessing import parent_process
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
 Item = TypeVar("Item")
 
 # Markup is off, because ids and paths come from users and must be shown as they are.
-out = Console(markup=False, highlight=False, emoji=False)
-err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+out = Console(markup=False, highlight=False, emoji=False, force_jupyter=False)
+err = Console(markup=False, highlight=False, emoji=False, force_jupyter=False, stderr=True)
 
 
 def say(text: str = "", style: str | None = None) -> None:
@@ -38,8 +42,44 @@ def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, long_nam
     out.print(table)
 
 
+class _NotebookProgress(Progress):
+    """Drawn as plain HTML. Rich's own display in Jupyter needs ipywidgets."""
+
+    def __init__(self) -> None:
+        self._handle: Any = None
+        self._drawn_at = 0.0
+        super().__init__(console=err, disable=True, auto_refresh=False)
+
+    def update(self, task_id: TaskID, **changes: Any) -> None:
+        super().update(task_id, **changes)
+        self.refresh()
+
+    def refresh(self) -> None:
+        if time.monotonic() - self._drawn_at >= 0.25:
+            self._drawn_at = time.monotonic()
+            bar = '<div>{} <progress max="100" value="{:.0f}"></progress></div>'
+            self._show("".join(bar.format(html.escape(t.description), t.percentage) for t in self.tasks))
+
+    def stop(self) -> None:
+        if self._handle:
+            self._show("")
+
+    def _show(self, markup: str) -> None:
+        if self._handle:
+            self._handle.update({"text/html": markup}, raw=True)
+        else:
+            display = import_module("IPython.display").display
+            self._handle = display({"text/html": markup}, raw=True, display_id=True)
+
+
+def _in_notebook() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
 def progress_bar() -> Progress:
     """A bar that leaves nothing behind, and stays out of logs and of workers that share a terminal."""
+    if _in_notebook() and parent_process() is None:
+        return _NotebookProgress()
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     return Progress(
         *columns,

@@ -108,13 +108,17 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
-    """Write a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    write_text(path, csv_text(table))
+
+
+def csv_text(table: "pd.DataFrame") -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def as_text(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
     text = {name: table[name].map(as_text) for name in table.select_dtypes(exclude=["number", "bool"])}
-    write_text(path, table.assign(**text).rename(columns=as_text).to_csv(index=False, lineterminator="\n"))
+    return table.assign(**text).rename(columns=as_text).to_csv(index=False, lineterminator="\n")
 
 
 def read_predictions(path: Path) -> "pd.DataFrame":

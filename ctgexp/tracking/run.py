@@ -15,14 +15,12 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, RunTag
 from mlflow.exceptions import MlflowException
 
+from ctgexp.config.compose import flatten
 from ctgexp.errors import InputError, Outage, without_password
 from ctgexp.system.storage import FORMAT, copy_files
 from ctgexp.tracking.connection import first_line, impatient
+from ctgexp.tracking.tags import KIND_TAG, PARENT_TAG
 
-KIND_TAG = "ctgexp.kind"
-PARENT_TAG = "mlflow.parentRunId"
-TRIAL_TAG = "ctgexp.trial"
-PRUNED_TAG = "ctgexp.pruned"
 _ERROR_TAG = "ctgexp.error"
 _MAX_VALUE = 5000  # characters: MLflow refuses longer parameters and tags
 
@@ -97,8 +95,12 @@ class TrackedRun:
 
     def log_params(self, config: Mapping[str, Any]) -> None:
         """Nested keys are joined by dots, as on the command line."""
-        params = [Param(_key(key), str(value)[:_MAX_VALUE]) for key, value in flatten(config).items()]
-        self.client.log_batch(self.id, params=params)
+        params = {_key(key): str(value)[:_MAX_VALUE] for key, value in flatten(config).items()}
+        # MLflow refuses to change one, and an earlier release may have spelled a class's name otherwise.
+        logged = self.client.get_run(self.id).data.params if self._reopened else {}
+        self.client.log_batch(
+            self.id, params=[Param(*item) for item in params.items() if item[0] not in logged]
+        )
 
     def log_metrics(self, metrics: Mapping[str, float]) -> None:
         self._log_steps({0: metrics})
@@ -156,13 +158,6 @@ def search(client: MlflowClient, tags: Mapping[str, str]) -> list[Any]:
         found += page
         if not (token := page.token):
             return found
-
-
-def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in config.items():
-        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
-    return flat
 
 
 def _key(name: str) -> str:

@@ -11,7 +11,8 @@ from mlflow.exceptions import MlflowException
 
 from ctgexp.errors import InputError, list_problems, name_choices
 from ctgexp.tracking.connection import connect, create_database
-from ctgexp.tracking.run import KIND_TAG, PARENT_TAG, PRUNED_TAG, TRIAL_TAG, TrackedRun, search
+from ctgexp.tracking.run import TrackedRun, search
+from ctgexp.tracking.tags import KIND_TAG, PARENT_TAG, PRUNED_TAG, TRIAL_TAG
 
 
 def tracking_uri() -> str:

@@ -2,8 +2,8 @@
 
 import json
 
-from ctgexp.tracking.run import KIND_TAG
 from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import KIND_TAG
 
 _KEY = "ctgexp"
 _METRICS = ("auc", "auc_low", "auc_high", "set_aside_auc")

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +31,29 @@ def test_it_is_keyed_on_the_data_and_the_settings():
     assert encode(seed=1)[1] == 3
     assert encode(replace(PIPELINE, encoders=[Gasf(size=8, low=60)]))[1] == 3
     assert encode(replace(PIPELINE, window=Windowing(11, count=2)))[1] == 3
+
+
+_OWN = """
+from ctgexp.encoders.base import FeatureEncoder
+class Base(FeatureEncoder):
+    names = ("x",)
+    def __call__(self, windows):
+        return [[{}]]
+"""
+_USE = """
+import ctgexp, own
+print(ctgexp.features("dataset=simulated", "dataset.records=2", encoder=own.Own()).x.max())
+"""
+
+
+def test_editing_an_encoder_or_its_base_class_renews_the_cache(workspace):
+    (workspace / "own.py").write_text("from base import Base\nclass Own(Base): ...\n")
+    for value in (1, 22):
+        (workspace / "base.py").write_text(_OWN.format(value))
+        for file in workspace.glob("*.py"):
+            os.utime(file, (0, value))  # long before the process starts
+        assert float(subprocess.check_output([sys.executable, "-c", _USE])) == value
+    assert len(list(workspace.glob("cache/inputs/*/index.json"))) == 2
 
 
 @pytest.mark.parametrize("name", ["image", "index.json"])

@@ -9,7 +9,7 @@ from filelock import FileLock
 import ctgexp
 from ctgexp.learners.classifier import Classifier
 from ctgexp.learners.training import EpochModule
-from ctgexp.runs.attempt import work_folder
+from ctgexp.runs.lifecycle import work_folder
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 from tests.processes import run_until_killed

@@ -7,9 +7,9 @@ import pytest
 
 from ctgexp.data.simulated import Simulated
 from ctgexp.errors import Outage
-from ctgexp.runs.artifacts import notice_tags
 from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.store import Store
+from ctgexp.tracking.tags import notice_tags
 from ctgexp.tracking.view import start_page
 from ctgexp.types import Notice
 from tests.helpers import TINY

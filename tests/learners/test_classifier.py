@@ -59,6 +59,14 @@ def test_early_stopping_waits_for_its_patience(workspace):
     assert np.argmin([row["val_loss"] for row in history]) == len(history) - 3
 
 
+def test_early_stopping_restores_the_weights_of_the_best_epoch(workspace):
+    stopped, history = fitted(noise(), workspace / "long", epochs=50, patience=2, schedule="constant")
+    best = int(np.argmin([row["val_loss"] for row in history])) + 1
+    for epochs, same in ((best, True), (len(history), False)):
+        plain, _ = fitted(noise(), workspace / str(epochs), epochs=epochs, schedule="constant")
+        assert np.array_equal(plain.predict_proba(noise()), stopped.predict_proba(noise())) == same
+
+
 def test_divergence_names_the_epoch(workspace):
     with pytest.raises(RunError, match="in epoch 1"):
         fitted(noise(), workspace, lr=1e38, optimizer="sgd", weight_decay=1.0)

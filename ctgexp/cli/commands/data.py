@@ -1,10 +1,12 @@
-"""Download CTU-UHB (data fetch), or describe a data set and its problems (data check)."""
+"""Download CTU-UHB (data fetch), describe a data set (data check), or list its folds (data folds)."""
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter, defaultdict
+from pathlib import Path
 
 import numpy as np
 
+from ctgexp.cli.config_arguments import add_config_arguments, composed
 from ctgexp.config.build import build
 from ctgexp.config.choices import group_choices
 from ctgexp.config.compose import Config, compose_config
@@ -14,17 +16,24 @@ from ctgexp.data.ctu_uhb import CtuUhb
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, UnusableRecord, list_problems
 from ctgexp.system import console
+from ctgexp.system.storage import check_writable, csv_text, write_csv
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("action", choices=["fetch", "check"])
+    parser.add_argument("action", choices=["fetch", "check", "folds"])
+    add_config_arguments(parser, "such as dataset=folder dataset.path=DIR, window.minutes=60 or cv.seed=3")
     parser.add_argument(
-        "overrides", nargs="*", help="such as dataset=folder dataset.path=DIR, or window.minutes=60"
+        "--csv", type=Path, metavar="FILE", help="for folds: write them here, not to the screen"
     )
 
 
 def run(arguments: Namespace) -> None:
-    config = compose_config(arguments.overrides)
+    if arguments.action == "folds":
+        write_folds(arguments)
+        return
+    if arguments.csv:
+        raise InputError("--csv belongs to `ctgexp data folds`. Leave it out.")
+    config = composed(arguments)
     dataset = build(config["dataset"], "dataset")
     if arguments.action == "check":
         check(dataset.load(), config)
@@ -34,6 +43,19 @@ def run(arguments: Namespace) -> None:
         )
     else:
         raise InputError("only CTU-UHB can be fetched. Leave dataset out.")
+
+
+def write_folds(arguments: Namespace) -> None:
+    from ctgexp.api.data import folds
+
+    if arguments.csv:
+        check_writable(arguments.csv, "--csv")
+    table = folds(*arguments.overrides, config_dir=arguments.config_dir)
+    if arguments.csv:
+        write_csv(arguments.csv, table)
+        console.say(f"Wrote the folds of {table['record'].nunique():,} records to {arguments.csv}.")
+    else:
+        console.say(csv_text(table).rstrip())
 
 
 def check(cohort: Cohort, config: Config) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ctgexp.errors import UnusableRecord
 from ctgexp.report.content import Plot, RunInfo, Section
 from ctgexp.report.style import class_colour, label, new_figure
 
@@ -24,7 +25,11 @@ def section(run: RunInfo) -> Section:
     widths = [5, *[1] * len(channels)]
     figure, grid = new_figure(10, 7.6, len(examples), len(widths), width_ratios=widths, squeeze=False)
     for (trace, *panels), (role, row) in zip(grid, examples.items(), strict=True):
-        windows = task.pipeline.windows(task.cohort.read(row["record"]))
+        try:
+            windows = task.pipeline.windows(task.cohort.read(row["record"]))
+        except UnusableRecord as reason:  # it was scored elsewhere
+            label(trace, f"{row['record']}: {role}, {reason}")
+            continue
         minutes = np.arange(-windows.fhr.shape[1], 0) / windows.fs / 60
         trace.plot(minutes, windows.fhr[-1], color=class_colour(row["label"], len(classes)), linewidth=0.7)
         trace.axhspan(110, 160, color="black", alpha=0.05, linewidth=0)

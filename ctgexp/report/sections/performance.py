@@ -8,6 +8,7 @@ from scipy.stats import binomtest
 from sklearn.metrics import confusion_matrix, precision_recall_curve, roc_curve
 
 from ctgexp.evaluation.external import ExternalTask
+from ctgexp.evaluation.imported import ImportedTask
 from ctgexp.evaluation.metrics import class_scores
 from ctgexp.evaluation.result import Result
 from ctgexp.report.content import Plot, RunInfo, Section
@@ -17,6 +18,7 @@ from ctgexp.types import Floats, Mask
 
 ORDER = 10
 _OUT_OF_FOLD = "Every score comes from a model that was fitted without it."
+_IMPORTED = "The scores were made elsewhere. The baselines are fitted on ctgexp's folds."
 _EXTERNAL = (
     "The saved model scored these records as it was, with its own threshold. The baselines are fitted "
     "on these same records, which favours them."
@@ -25,7 +27,7 @@ _EXTERNAL = (
 
 def section(run: RunInfo) -> Section:
     result, metrics = run.result, run.result.metrics
-    text = _EXTERNAL if isinstance(result.task, ExternalTask) else _OUT_OF_FOLD
+    text = {ExternalTask: _EXTERNAL, ImportedTask: _IMPORTED}.get(type(result.task), _OUT_OF_FOLD)
     text += " Intervals are a bootstrap over records."
     if len(result.folds) > 1:
         text += (
@@ -33,7 +35,9 @@ def section(run: RunInfo) -> Section:
         )
     if len(result.task.outcomes.classes) > 2:
         text += " Metrics are means of each class against the rest, except accuracy."
-    plots = [_roc(result), _precision_recall(result), _calibration(result), _confusion(result)]
+    plots = [_roc(result), _precision_recall(result)]
+    plots += [_calibration(result)] if "brier" in metrics else []
+    plots += [_confusion(result)] if "accuracy" in metrics else []
     return Section("Performance", text, [scorecard(result, TITLES)], plots)
 
 

@@ -15,4 +15,7 @@ def section(run: RunInfo) -> Section:
     if validates := run.config.get("validates"):
         command = ["ctgexp", "validate", validates["run_id"], *validates["overrides"]]
         text = f"To repeat the validation: {shlex.join(command)}"
+    elif evaluates := run.config.get("evaluates"):
+        command = ["ctgexp", "evaluate", evaluates["source"], *evaluates["overrides"]]
+        text = f"To repeat the evaluation: {shlex.join(command)}"
     return Section("Configuration", text, [table], listing=yaml.safe_dump(dict(run.config), sort_keys=False))

@@ -1,0 +1,112 @@
+"""From the arguments of a public function to a config."""
+
+import inspect
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ctgexp.config.compose import Config, compose_config
+from ctgexp.config.live import Live
+from ctgexp.data.in_memory import InMemory
+from ctgexp.errors import InputError
+from ctgexp.signal.cleaning import Cleaning
+
+
+def compose(
+    overrides: Sequence[str],
+    config_dir: str | Path | None = None,
+    *,
+    base: str | None = None,
+    dataset: Any = None,
+    clean: Any = None,
+    encoder: Any = None,
+) -> Config:
+    """`base` is the model whose defaults hold unless the overrides choose one. The rest are live objects."""
+    for override in overrides:
+        if not isinstance(override, str):
+            raise InputError(f'{override!r} is no override. Give each as its own text, such as "cv.folds=3".')
+        if override.startswith(("sweep=", "grid=", "hydra/sweeper=")) and not override.endswith("=null"):
+            raise InputError(f"{override} makes several runs, and this makes one. Use the command line.")
+    folders = [] if config_dir is None else [Path(config_dir).expanduser()]
+    if folders and not folders[0].is_dir():
+        raise InputError(f"config_dir={config_dir}: there is no such folder.")
+    chosen = [f"model={base}"] if base and not _sets(overrides, "model", "experiment") else []
+    config = compose_config([*chosen, *overrides], folders)
+    for key, given in {"dataset": dataset, "encoder": encoder}.items():
+        if given is not None and any(_key(text).partition(".")[0] == key for text in overrides):
+            raise InputError(f"{key} is given twice: as an object, and in the overrides. Leave one out.")
+    if any(given is not None for given in (dataset, clean, encoder)) and "choices" not in config:
+        raise InputError("resume alone takes the stored settings. With objects, repeat the overrides too.")
+    if dataset is not None:
+        config["dataset"] = Live(dataset if hasattr(dataset, "load") else InMemory(dataset))
+    if clean is not None:
+        config["clean"] = _with_steps(config["clean"], clean)
+    if encoder is not None:
+        config["encoder"] = Live(encoder)
+        _rename(config, overrides, "encoder", encoder)
+    return config
+
+
+def compose_with_model(
+    model: Any, overrides: Sequence[str], config_dir: str | Path | None, **objects: Any
+) -> Config:
+    if model is None:
+        return compose(overrides, config_dir, **objects)
+    if isinstance(model, str):
+        raise InputError(
+            f'the first argument is your model. For one of ours, write evaluate(None, "{model}").'
+        )
+    if _sets(overrides, "model", "experiment"):
+        raise InputError("model is given twice: as an object, and in the overrides. Leave one out.")
+    if inspect.isclass(model) and hasattr(model, "fit"):
+        raise InputError(f"model: {model.__name__} is a class. Give an instance: {model.__name__}().")
+    if callable(model) and not hasattr(model, "fit"):
+        config = compose(overrides, config_dir, base="_network", **objects)
+        config["model"]["network"] = _network(model)
+    else:
+        config = compose(overrides, config_dir, base="_estimator", **objects)
+        if config["model"]:
+            raise InputError("model.KEY cannot change an object. Set that on the object itself.")
+        config["model"] = Live(model)
+    _rename(config, overrides, "model", model)
+    return config
+
+
+def _network(model: Any) -> Any:
+    from ctgexp.networks.base import Network
+
+    made = model.func if isinstance(model, partial) else model
+    if inspect.isclass(made) and issubclass(made, Network):
+        return Live(model if isinstance(model, partial) else partial(model))
+    return {"_target_": "ctgexp.networks.plain_module.PlainModule", "_partial_": True, "make": Live(model)}
+
+
+def _with_steps(configured: Config, clean: Any) -> Config:
+    """A whole `Cleaning` replaces the configured one. Single steps follow its steps."""
+    if isinstance(clean, Cleaning):
+        return Live(clean)
+    steps = list(clean) if isinstance(clean, Iterable) and not isinstance(clean, str) else [clean]
+    if not all(callable(step) and not inspect.isclass(step) for step in steps):
+        raise InputError(
+            "clean: give a step, which takes a Record and returns one, or a list of steps. "
+            'For one of ours, give the override "clean=NAME".'
+        )
+    own = {f"own_{number}": Live(step) for number, step in enumerate(steps, start=1)}
+    return configured | {"steps": configured["steps"] | own}
+
+
+def _rename(config: Config, overrides: Sequence[str], group: str, given: Any) -> None:
+    while isinstance(given, partial) or hasattr(given, "steps"):  # a pipeline is named after its last step
+        given = given.func if isinstance(given, partial) else given.steps[-1][1]
+    config["choices"][group] = getattr(given, "__name__", type(given).__name__).strip("<>")
+    if not _sets(overrides, "name", "experiment"):
+        config["name"] = f"{config['choices']['model']}-{config['choices']['encoder']}"
+
+
+def _sets(overrides: Sequence[str], *keys: str) -> bool:
+    return any(isinstance(text, str) and _key(text) in keys for text in overrides)
+
+
+def _key(override: str) -> str:
+    return override.lstrip("+~").partition("=")[0]

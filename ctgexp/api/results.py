@@ -1,0 +1,107 @@
+"""What evaluating and comparing return. Both show as tables in a notebook."""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ctgexp.evaluation.comparison import Ranking
+from ctgexp.evaluation.finished import FinishedRun
+from ctgexp.report.comparison import ranking_remarks, ranking_table, ranking_title, rankings_json
+from ctgexp.report.content import Table
+from ctgexp.report.scorecard import MAIN_METRICS, headline, scorecard
+from ctgexp.runs.lifecycle import Concluded
+
+_PAIR_COLUMNS = ["a", "b", "delta", "low", "high", "p", "records", "p_uncorrected"]
+Block = tuple[str, Iterable[str], Table]  # a title, remarks, and a table
+
+
+class _Shown:
+    _blocks: Sequence[Block]
+
+    def __repr__(self) -> str:
+        parts = [
+            (title, *texts, _frame(table).to_string(index=False)) for title, texts, table in self._blocks
+        ]
+        return "\n\n".join("\n".join(part) for part in parts)
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            f"<p><strong>{html.escape(title)}</strong></p>"
+            + "".join(f"<p>{html.escape(text)}</p>" for text in texts)
+            + _frame(table).to_html(index=False)
+            for title, texts, table in self._blocks
+        )
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    return pd.DataFrame(table.rows, columns=table.header)
+
+
+class RunResult(_Shown):
+    """What `evaluate` and `evaluate_predictions` return.
+
+    Attributes
+    ----------
+    metrics : dict
+        ``auc`` and the others, with ``NAME_low`` and ``NAME_high`` for their 95% intervals.
+    predictions : DataFrame
+        One out-of-fold row a record and repeat, as in ``predictions.csv``.
+    run_id : str or None
+        The id of the tracked run. None with ``track=False``.
+    name : str
+    notices : dict
+        What a reader must know before trusting the result, by tag.
+    summary : dict
+        The content of ``summary.json``.
+    report : str or None
+        Where the run's ``report.html`` is.
+    """
+
+    def __init__(self, concluded: Concluded) -> None:
+        self._finished = concluded.finished
+        self.summary: dict[str, Any] = concluded.summary
+        self.metrics: dict[str, float] = dict(self.summary["metrics"])
+        self.predictions: pd.DataFrame = self._finished.predictions.copy()
+        self.name: str = self.summary["name"]
+        self.notices: dict[str, str] = self.summary["notices"]
+        self.report: str | None = concluded.report
+        self.run_id: str | None = self.summary["run_id"] if concluded.report else None
+        result = concluded.info.result
+        remarks = [headline(result.task), *self.notices.values()]
+        self._blocks = [(self.name, remarks, scorecard(result, MAIN_METRICS))]
+
+
+class Comparison(_Shown):
+    """What `compare` returns.
+
+    Attributes
+    ----------
+    runs : DataFrame
+        One row a run, with its metrics. Runs are ranked within a ``group`` that met the same folds.
+    pairs : DataFrame
+        The paired difference in AUC, ``delta``, of the runs ``a`` and ``b``, with its 95% interval and ``p``
+        (DeLong's test, with Holm's correction).
+    """
+
+    def __init__(self, rankings: Sequence[Ranking]) -> None:
+        content = rankings_json(rankings)
+        self.runs = pd.DataFrame(content["runs"])
+        self.pairs = pd.DataFrame(content["pairs"], columns=None if content["pairs"] else _PAIR_COLUMNS)
+        self._blocks = [(ranking_title(r), ranking_remarks(r), ranking_table(r)) for r in rankings]
+
+
+def finished_runs(runs: Sequence[Any]) -> list[FinishedRun]:
+    """Each is a `RunResult`, or a run as the command line names it. With none, every finished run here."""
+    if runs and all(isinstance(run, RunResult) for run in runs):
+        return [run._finished for run in runs]
+    from ctgexp.tracking.finished import load_runs
+
+    if not runs:
+        return load_runs()
+    return [
+        each
+        for run in runs
+        for each in ([run._finished] if isinstance(run, RunResult) else load_runs([str(run)]))
+    ]

@@ -1,0 +1,70 @@
+"""The key of cached inputs: the data, the settings and the code that make them."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ctgexp.data.cohort import Entry
+from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.system.storage import fingerprint, sha256_of
+
+
+class _NoSoundKey(Exception):
+    """What a component does cannot be told from its settings and files."""
+
+
+def cache_key(pipeline: Pipeline, entries: Sequence[Entry]) -> str | None:
+    """None where a key could outlive a change, as for an encoder that a notebook may redefine."""
+    data = [(entry.id, entry.digest, [entry.meta.get(name) for name in pipeline.fields]) for entry in entries]
+    try:
+        return fingerprint([data, _describe(pipeline), _shared_code()])
+    except _NoSoundKey:
+        return None
+
+
+def _describe(value: Any) -> Any:
+    """Settings as JSON, with each class's name and source, so that editing an encoder renews its entries."""
+    if is_dataclass(value) and not inspect.isclass(value):
+        settings = {field.name: _describe(getattr(value, field.name)) for field in fields(value)}
+        if not _is_ours(type(value)) and getattr(value, "__dict__", {}).keys() - settings.keys():
+            raise _NoSoundKey
+        sources = [_source(base) for base in type(value).__mro__ if not _is_ours(base)]
+        return [type(value).__module__, type(value).__qualname__, sources, settings]
+    if isinstance(value, Mapping):
+        return {str(key): _describe(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_describe(item) for item in value]
+    if isinstance(value, Path) and value.is_file():
+        return sha256_of(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise _NoSoundKey
+
+
+def _is_ours(component: type) -> bool:
+    return component.__module__.partition(".")[0] in ("ctgexp", "abc", "builtins", "typing")
+
+
+def _source(component: type) -> str:
+    if component.__module__ == "__main__" or "<locals>" in component.__qualname__:
+        raise _NoSoundKey
+    try:
+        file = Path(inspect.getfile(component))
+        # After an edit, this process may hold the old code or, if it reloaded the module, the new.
+        if file.stat().st_mtime > psutil.Process().create_time():
+            raise _NoSoundKey
+        return sha256_of(file)
+    except (OSError, TypeError):
+        raise _NoSoundKey from None
+
+
+@cache
+def _shared_code() -> list[str]:
+    package = Path(__file__).parents[1]
+    files = (path for part in ("signal", "encoders") for path in sorted((package / part).rglob("*.*")))
+    return [sha256_of(path) for path in files if path.suffix != ".pyc"]

@@ -1,0 +1,72 @@
+"""What one fold gave, and its file, from which a resumed run reads it back."""
+
+import json
+import zipfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ctgexp.evaluation.folds import Split
+from ctgexp.evaluation.metrics import applicable, measure
+from ctgexp.evaluation.predictions import prediction_table
+from ctgexp.evaluation.task import Task
+from ctgexp.learners.base import Findings, History
+from ctgexp.system.console import note
+from ctgexp.system.storage import FORMAT, atomic
+from ctgexp.types import Floats, Notice
+
+_RESULT = "result.npz"
+
+
+@dataclass(frozen=True)
+class FoldResult:
+    split: Split
+    scores: Floats  # (test samples, classes), before pooling
+    cutoffs: Floats
+    predictions: pd.DataFrame
+    history: History
+    findings: Findings
+    model: Path  # what the learner saved
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        return applicable(measure(self.predictions), self.findings.notices) | self.findings.metrics
+
+
+def write_fold(fold: FoldResult, folder: Path) -> None:
+    rest = {
+        "format": FORMAT,
+        "history": fold.history,
+        "metrics": fold.findings.metrics,
+        "notices": [asdict(notice) for notice in fold.findings.notices],
+    }
+    found: dict[str, Any] = {f"found/{name}": array for name, array in fold.findings.arrays.items()}
+    with atomic(folder / _RESULT) as draft:
+        np.savez(
+            draft, scores=fold.scores, cutoffs=fold.cutoffs, rest=json.dumps(rest, default=float), **found
+        )
+
+
+def read_fold(task: Task, split: Split, folder: Path) -> FoldResult | None:
+    if not ((folder / _RESULT).exists() and (folder / "model").is_dir()):
+        return None
+    try:
+        with (folder / _RESULT).open("rb") as file:
+            arrays = dict(np.load(file, allow_pickle=False))
+        scores, cutoffs, rest = (
+            arrays.pop("scores"),
+            arrays.pop("cutoffs"),
+            json.loads(str(arrays.pop("rest"))),
+        )
+        if rest["format"] != FORMAT:
+            raise ValueError(f"it has format {rest['format']}")
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        note(f"{folder / _RESULT} cannot be read ({error}): training that fold again.")
+        return None
+    found = {name.removeprefix("found/"): array for name, array in arrays.items()}
+    findings = Findings(rest["metrics"], found, [Notice(**notice) for notice in rest["notices"]])
+    predictions = prediction_table(task, split, task.sides(split)[1], scores, cutoffs)
+    return FoldResult(split, scores, cutoffs, predictions, rest["history"], findings, folder / "model")

@@ -1,0 +1,47 @@
+"""Predictions that were made elsewhere, as a run of their own."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ctgexp.config.build import build, checked
+from ctgexp.config.compose import Config
+from ctgexp.config.setup import output_folder
+from ctgexp.data.readers.score_table import read_scores
+from ctgexp.errors import SettingError
+from ctgexp.evaluation.imported import evaluate_scores
+from ctgexp.runs.attempt import Attempt
+from ctgexp.runs.lifecycle import Concluded, open_run
+from ctgexp.system import console
+from ctgexp.system.interrupts import guarded
+from ctgexp.tracking.tags import run_tags
+
+_SETTINGS = ("dataset", "target", "cv", "name", "output")
+
+
+@guarded()
+def import_predictions(
+    source: Any, composed: Config, overrides: Sequence[str], *, allow_missing: bool, track: bool = True
+) -> Concluded:
+    """`source` is a file or a DataFrame. `overrides` are those that gave the `composed` config."""
+    if composed["resume"] is not None:
+        raise SettingError("resume", composed["resume"], "nothing is trained here. Leave it out.")
+    keys = {override.lstrip("+~").partition("=")[0] for override in overrides}
+    if idle := sorted(key for key in keys if key.partition(".")[0] not in (*_SETTINGS, "experiment")):
+        console.note(f"These change nothing for predictions that are already made: {', '.join(idle)}.")
+    file = Path(source) if isinstance(source, str | Path) else None
+    config = {key: composed[key] for key in _SETTINGS}
+    config["name"] = (
+        checked(config["name"], str, "name") if "name" in keys else file.stem if file else "predictions"
+    )
+    config["evaluates"] = {"source": file.name if file else "FILE", "overrides": list(overrides)}
+    output = output_folder(config["output"])
+    if file and output and file.resolve() == output.resolve() / "predictions.csv":
+        raise SettingError("output", config["output"], f"that would replace {file}. Choose another folder.")
+    dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
+    table = read_scores(source, len(target.classes))
+    attempt = Attempt(config, track=track)
+    attempt.connect()
+    result = evaluate_scores(table, dataset.load(), target, protocol, allow_missing=allow_missing)
+    with open_run(attempt, run_tags(result.task, result.notices, command="evaluate"), result.notices) as run:
+        return run.conclude(result)

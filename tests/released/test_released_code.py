@@ -1,0 +1,70 @@
+"""What the released code leaves half done, today's code finishes. That code comes from the git history."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import optuna
+import pandas as pd
+import pytest
+
+import ctgexp
+from ctgexp.data.simulator import simulate
+from tests.helpers import SMALL
+
+ROOT = Path(__file__).parents[2]
+RELEASE = "99fddab"
+_SCRIPT = """
+import json, sys, ctgexp
+from ctgexp.cli.main import main
+from ctgexp.data.simulator import simulate
+from ctgexp.evaluation import fold
+import ctgexp.artifacts
+ctgexp.artifacts.write_report = lambda folder, run: None
+small, network, search = json.loads(sys.argv[1])
+assert main([*search, "hydra.sweeper.n_trials=1"]) == 0
+timm = ["model=resnet", "model.backbone=test_resnet", "model.pretrained=false", "trainer.max_epochs=1"]
+ctgexp.run(*small, *timm, "image_size=32", "output=timm")
+scores = {"timm": ctgexp.load_model("timm").predict([simulate(1).record]).tolist()}
+ctgexp.run(*small, *network, "output=whole")
+write = fold._write_fold
+def stop_in_the_second_fold(result, folder):
+    if result.split.fold:
+        raise KeyboardInterrupt
+    write(result, folder)
+fold._write_fold = stop_in_the_second_fold
+assert main([*small, *network, "name=stopped"]) == 1
+json.dump(scores, open("scores.json", "w"))
+"""
+SEARCH = ["-m", "sweep=decision_tree", *SMALL, "hydra.sweeper.study_name=kept"]
+
+
+@pytest.fixture
+def released(tmp_path_factory):
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=False)
+    if archive.returncode:
+        pytest.skip("needs the git history")
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="tar")
+    return folder
+
+
+def test_its_runs_models_and_studies_go_on(released, cli, monkeypatch, no_figures):
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    settings = json.dumps([SMALL, ["model=capsnet", "image_size=16", "trainer.max_epochs=2"], SEARCH])
+    environment = os.environ | {"PYTHONPATH": str(released)}
+    subprocess.run([sys.executable, "-c", _SCRIPT, settings], env=environment, check=True)
+
+    assert cli("resume=stopped", "output=resumed")[0] == 0
+    whole, resumed = (pd.read_csv(f"{name}/predictions.csv")["score"] for name in ("whole", "resumed"))
+    assert resumed.tolist() == pytest.approx(whole.tolist(), abs=1e-6)
+    expected = json.loads(Path("scores.json").read_text())["timm"]
+    assert ctgexp.load_model("timm").predict([simulate(1).record]) == pytest.approx(expected, abs=1e-6)
+    assert len(ctgexp.compare("whole", "timm", "stopped").pairs) == 3
+    assert cli(*SEARCH, "hydra.sweeper.n_trials=2")[0] == 0
+    assert len(optuna.load_study(study_name="kept", storage="sqlite:///optuna.db").trials) == 2
