@@ -71,7 +71,7 @@ def test_a_grid_outlives_a_failure_and_resumes_after_a_signal(cli, monkeypatch):
 
 
 def test_a_job_that_cannot_read_its_data_shows_as_failed_and_can_be_resumed(cli, monkeypatch):
-    def unreadable(setup, cohort):
+    def unreadable(setup, cohort, **options):
         raise InputError("a file is missing")
 
     with monkeypatch.context() as broken:
