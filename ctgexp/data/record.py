@@ -30,6 +30,8 @@ class Record:
         The sampling rate in Hz. Every pipeline works at 4.
     meta
         Outcomes and clinical fields, such as ``pH`` and ``patient``. None is unknown.
+    mhr
+        The maternal heart rate in bpm, as long as `fhr`; None if it was not recorded.
 
     Examples
     --------
@@ -42,6 +44,7 @@ class Record:
     uc: Signal
     fs: float = FS
     meta: Meta = field(default_factory=dict)
+    mhr: Signal | None = None
 
     def __post_init__(self) -> None:
         for name in ("fhr", "uc"):
@@ -51,6 +54,14 @@ class Record:
                 f"record {self.id}: fhr and uc must be 1-D and equally long, not {self.fhr.shape} and "
                 f"{self.uc.shape}. Fill uc with NaN where it was not recorded."
             )
+        if self.mhr is not None:
+            mhr = np.asarray(self.mhr, dtype=np.float64)
+            if mhr.shape != self.fhr.shape:
+                raise InputError(
+                    f"record {self.id}: mhr must be as long as fhr, not {mhr.shape} and {self.fhr.shape}. "
+                    "Cut both alike, or give mhr=None."
+                )
+            object.__setattr__(self, "mhr", mhr)
 
     @property
     def minutes(self) -> float:
@@ -62,7 +73,7 @@ class Record:
         return float(np.isnan(self.fhr).mean()) if len(self.fhr) else 1.0
 
     def digest(self) -> str:
-        """Identify the signals to 0.01 of their unit, whatever file format or id they came with."""
+        """Identify FHR and UC to 0.01 of their unit, whatever file format or id they came with."""
         hundredths = np.nan_to_num(np.rint(np.stack([self.fhr, self.uc]) * 100)).astype("<i4")
         return hashlib.sha256(hundredths.tobytes()).hexdigest()[:16]
 

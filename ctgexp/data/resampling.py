@@ -20,8 +20,9 @@ def resample(record: Record) -> Record:
     if not 0 < record.fs < np.inf:
         raise InputError(f"record {record.id}: fs is {record.fs}, but should be the rate in Hz.")
     times = np.arange(len(record.fhr)) / record.fs
-    fhr, uc = on_clock(times, 1 / record.fs, [record.fhr, record.uc])
-    return replace(record, fhr=fhr, uc=uc, fs=FS)
+    maternal = [] if record.mhr is None else [record.mhr]
+    fhr, uc, *mhr = on_clock(times, 1 / record.fs, [record.fhr, record.uc, *maternal])
+    return replace(record, fhr=fhr, uc=uc, fs=FS, mhr=mhr[0] if mhr else None)
 
 
 def on_clock(times: Signal, period: float, signals: list[Signal]) -> list[Signal]:

@@ -17,14 +17,15 @@ def read_record(path: str | Path, options: ReadOptions = DEFAULTS) -> Record:
     """Read a recording at 4 Hz. Whatever is wrong with it is an InputError that names the file."""
     with naming(path) as file:
         meta: Meta = {}
+        mhr = None
         if header := header_of(file):
             file = header
             (fhr, uc), meta = read_wfdb(header, options)
         elif file.suffix.lower() in LAYOUTS:
-            fhr, uc = read_fhrma(file, options)
+            fhr, uc, mhr = read_fhrma(file, options)
         else:
             fhr, uc = read_signal_table(file, options)
-        return Record(record_id(file.name), fhr, uc, meta=meta)
+        return Record(record_id(file.name), fhr, uc, meta=meta, mhr=mhr)
 
 
 def record_id(name: str) -> str:

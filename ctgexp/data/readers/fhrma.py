@@ -8,7 +8,7 @@ from ctgexp.data.readers.channels import one_signal, refuse_no_heart_rate
 from ctgexp.data.readers.files import read_bytes
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.titles import Role, columns_for
-from ctgexp.data.record import FS
+from ctgexp.data.record import FS, missing_as_nan
 from ctgexp.data.resampling import refuse_long
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
@@ -22,7 +22,7 @@ _TIMESTAMP_BYTES = 4
 _STEPS_PER_UNIT = {"FHR1": 4, "FHR2": 4, "MHR": 4, "TOCO": 2}
 
 
-def read_fhrma(path: Path, options: ReadOptions) -> tuple[Signal, Signal]:
+def read_fhrma(path: Path, options: ReadOptions) -> tuple[Signal, Signal, Signal | None]:
     content, layout = read_bytes(path), LAYOUTS[path.suffix.lower()]
     count, rest = divmod(len(content) - _TIMESTAMP_BYTES, layout.itemsize)
     remedy = "A .fhr file has 6 bytes a sample and a .fhrm file 8: check its extension, or copy it again."
@@ -38,4 +38,5 @@ def read_fhrma(path: Path, options: ReadOptions) -> tuple[Signal, Signal]:
 
     fhr = signal("fhr")
     refuse_no_heart_rate(fhr, remedy)
-    return fhr, signal("uc")
+    mhr = missing_as_nan(samples["MHR"] / _STEPS_PER_UNIT["MHR"]) if "MHR" in names else None
+    return fhr, signal("uc"), None if mhr is None or np.isnan(mhr).all() else mhr
