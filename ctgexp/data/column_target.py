@@ -9,7 +9,7 @@ from ctgexp.data.cohort import Entry
 from ctgexp.data.fields import field_name
 from ctgexp.data.record import Meta
 from ctgexp.data.spelling import parse_number, parse_truth, plain, title_key
-from ctgexp.data.targets import Outcomes, Target
+from ctgexp.data.targets import Outcomes, Target, refuse_no_fields
 from ctgexp.errors import SettingError, list_problems, name_choices
 
 Value = bool | float | str
@@ -71,6 +71,7 @@ class Column(Target):
         return float(cell) if self._has_limit and isinstance(cell, int | float) else math.nan
 
     def outcomes(self, entries: Sequence[Entry]) -> Outcomes:
+        refuse_no_fields(entries)
         self._check(entries)
         return super().outcomes(entries)
 

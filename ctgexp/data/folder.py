@@ -81,13 +81,6 @@ class Folder:
             problems.append(_section(f"{count} {remedy}", _by_cause(list(unreadable.values()))))
         if any(problems):
             raise InputError(f"dataset.path={self.path} cannot be used as it is.{''.join(problems)}")
-        if table_file is None and not any(entry.meta for entry in entries):
-            raise SettingError(
-                "dataset.path",
-                self.path,
-                "it has no outcomes.csv or outcomes.xlsx. Add one with the columns record and pH, or your "
-                "own label; or name a table elsewhere with dataset.outcomes=FILE.",
-            )
 
         skipped = unreadable | dict.fromkeys(no_row, _NO_ROW) | dict.fromkeys(no_file, _NO_FILE)
         entries, copies = join_copies(entries)

@@ -1,13 +1,14 @@
 """One recording."""
 
 import hashlib
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ctgexp.errors import InputError
-from ctgexp.types import Signal
+from ctgexp.types import Mask, Signal
 
 FS = 4.0  # Hz: the rate of CTG monitors, and of every pipeline
 
@@ -56,12 +57,10 @@ class Record:
             )
         if self.mhr is not None:
             mhr = np.asarray(self.mhr, dtype=np.float64)
-            if mhr.shape != self.fhr.shape:
-                raise InputError(
-                    f"record {self.id}: mhr must be as long as fhr, not {mhr.shape} and {self.fhr.shape}. "
-                    "Cut both alike, or give mhr=None."
-                )
-            object.__setattr__(self, "mhr", mhr)
+            aligned = mhr.shape == self.fhr.shape
+            if not aligned:  # no error, since a cleaning step that cuts fhr and uc need not know of mhr
+                warnings.warn("mhr is not as long as fhr, so it is left out. Cut both alike.", stacklevel=3)
+            object.__setattr__(self, "mhr", mhr if aligned else None)
 
     @property
     def minutes(self) -> float:
@@ -71,6 +70,11 @@ class Record:
     def signal_loss(self) -> float:
         """The share of FHR samples that are missing."""
         return float(np.isnan(self.fhr).mean()) if len(self.fhr) else 1.0
+
+    def cut(self, kept: slice | Mask) -> "Record":
+        """Only these samples, of every signal."""
+        mhr = None if self.mhr is None else self.mhr[kept]
+        return replace(self, fhr=self.fhr[kept], uc=self.uc[kept], mhr=mhr)
 
     def digest(self) -> str:
         """Identify FHR and UC to 0.01 of their unit, whatever file format or id they came with."""

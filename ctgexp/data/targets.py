@@ -13,6 +13,11 @@ from ctgexp.data.record import Meta
 from ctgexp.errors import InputError, SettingError
 from ctgexp.types import Floats, Ints, Notice, Seed
 
+NO_OUTCOMES = (
+    "dataset: its records have no outcomes. In a folder, add outcomes.csv or outcomes.xlsx with the "
+    "columns record and pH, or your own label; or name a table elsewhere with dataset.outcomes=FILE."
+)
+
 
 @dataclass(frozen=True)
 class Outcomes:
@@ -64,6 +69,7 @@ class Target(ABC):
         return number(meta, self.fields[0]) if len(self.fields) == 1 else math.nan
 
     def outcomes(self, entries: Sequence[Entry]) -> Outcomes:
+        refuse_no_fields(entries)
         known = [entry for entry in entries if self.label(entry.meta) is not None]
         if not known:
             raise InputError(
@@ -139,6 +145,12 @@ class PhGrades(Target):
     def label(self, meta: Meta) -> int | None:
         ph = number(meta, "pH")
         return None if math.isnan(ph) else (ph <= self.suspicious) + (ph <= self.pathological)
+
+
+def refuse_no_fields(entries: Sequence[Entry]) -> None:
+    """A folder may lack outcomes until something needs them."""
+    if not any(entry.meta for entry in entries):
+        raise InputError(NO_OUTCOMES)
 
 
 def undersample(labels: Ints, rng: np.random.Generator) -> Ints:

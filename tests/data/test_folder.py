@@ -71,7 +71,10 @@ def test_the_folder_and_its_table_must_be_found(ward, workspace):
     assert "no such folder" in refusal(path="nowhere")
     assert "no recordings" in refusal()
     folder = ward(["a"])
-    assert "no outcomes.csv" in refusal()
+    unlabelled = Folder(path="ward").load()
+    assert [(entry.id, entry.meta) for entry in unlabelled.entries] == [("a", {})]
+    with pytest.raises(ctgexp.InputError, match=r"add outcomes\.csv"):
+        Column(column="label").outcomes(unlabelled.entries)
     assert "births.csv: there is no such file" in refusal(outcomes="births.csv")
     (folder / "births.csv").write_text("record,pH\na,7.1")
     for given in ("births.csv", "ward/births.csv"):

@@ -13,6 +13,7 @@ from ctgexp.config.compose import Config, compose_config
 from ctgexp.data.cohort import Cohort
 from ctgexp.data.column_target import Column
 from ctgexp.data.ctu_uhb import CtuUhb
+from ctgexp.data.targets import NO_OUTCOMES
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, UnusableRecord, list_problems
 from ctgexp.system import console
@@ -75,7 +76,11 @@ def check(cohort: Cohort, config: Config) -> None:
     counted = (name if n == len(minutes) else f"{name} ({n:,})" for name, n in sorted(known.items()))
     console.say(f"Fields       {', '.join(counted) or 'none'}")
     console.say(f"Fingerprint  {cohort.fingerprint}")
-    console.show_table(["Target", "Outcome", "Positive", "Normal", "Missing"], _target_rows(cohort, config))
+    titles = ["Target", "Outcome", "Positive", "Normal", "Missing"]
+    if any(entry.meta for entry in cohort.entries):
+        console.show_table(titles, _target_rows(cohort, config))
+    else:
+        console.warn(NO_OUTCOMES)
     problems = _problems(
         cohort, Pipeline(build(config["clean"], "clean"), build(config["window"], "window"), [])
     )
