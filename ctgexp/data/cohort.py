@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Protocol
 
 from ctgexp.data.record import Meta, Record
 from ctgexp.errors import InputError, list_problems
-from ctgexp.system.console import track
+from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import fingerprint
 from ctgexp.types import Notice
 
@@ -60,13 +61,17 @@ class Dataset(Protocol):
 
 def read_entries(ids: Sequence[str], read: Callable[[str], Record]) -> tuple[list[Entry], dict[str, str]]:
     """The entries in the order of their ids, and why each other record cannot be read."""
-    entries, unreadable = [], {}
-    for record_id in track(sorted(ids), "Reading records"):
-        try:
-            entries.append(Entry.of(read(record_id)))
-        except InputError as error:
-            unreadable[record_id] = str(error)
-    return entries, unreadable
+    names = sorted(ids)
+    found = dict(zip(names, parallel_map(partial(_entry, read), names, "Reading records"), strict=True))
+    entries = [entry for entry in found.values() if isinstance(entry, Entry)]
+    return entries, {name: reason for name, reason in found.items() if isinstance(reason, str)}
+
+
+def _entry(read: Callable[[str], Record], record_id: str) -> Entry | str:
+    try:
+        return Entry.of(read(record_id))
+    except InputError as error:
+        return str(error)
 
 
 def join_copies(entries: Sequence[Entry]) -> tuple[list[Entry], list[list[Entry]]]:

@@ -6,8 +6,9 @@ import shutil
 import weakref
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,12 +19,15 @@ from filelock import FileLock
 from ctgexp.data.cohort import Entry
 from ctgexp.data.record import Record
 from ctgexp.encoders.cache_key import cache_key
+from ctgexp.encoders.cache_space import inputs_folder, make_room, mark_in_use, release
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, UnusableRecord
-from ctgexp.system.console import note, track
-from ctgexp.system.environment import cache_folder
+from ctgexp.system.console import note
+from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import atomic, fingerprint, write_json
 from ctgexp.types import Floats, Ints
+
+Inputs = Mapping[str, Floats]
 
 _INDEX = "index.json"
 
@@ -67,15 +71,18 @@ def encode_records(
     Without `cache`, or for a pipeline that has no sound key, what is encoded lasts only while it is in use.
     """
     key = cache_key(pipeline, entries)
-    folder = cache_folder() / "inputs" / str(key)
+    folder = inputs_folder() / str(key)
     if key and cache:
-        return _mapped(folder, _cached_index(folder, pipeline, entries, read), pipeline)
+        encoded = _mapped(folder, _cached_index(folder, pipeline, entries, read), pipeline)
+        weakref.finalize(encoded.inputs, release, folder)
+        return encoded
     if key and (index := _read_index(folder)):
         return _mapped(folder, index, pipeline)
     temporary = TemporaryDirectory(prefix="ctgexp-", ignore_cleanup_errors=True)
     folder = Path(temporary.name, "inputs")
     _check_space(pipeline, len(entries), folder.parent)
-    encoded = _mapped(folder, _write_entry(folder, pipeline, entries, read), pipeline)
+    # A worker would import an edited module anew, while this process may hold its old code.
+    encoded = _mapped(folder, _write_entry(folder, pipeline, entries, read, alone=not key), pipeline)
     weakref.finalize(encoded.inputs, temporary.cleanup)
     return encoded
 
@@ -98,6 +105,8 @@ def _cached_index(
             _check_space(pipeline, len(entries), folder.parent)
             with atomic(folder) as draft:
                 index = _write_entry(draft, pipeline, entries, read)
+        mark_in_use(folder)
+    make_room()
     return index
 
 
@@ -110,26 +119,40 @@ def _mapped(folder: Path, index: Mapping[str, Any], pipeline: Pipeline) -> Encod
 
 
 def _write_entry(
-    folder: Path, pipeline: Pipeline, entries: Sequence[Entry], read: Callable[[str], Record]
+    folder: Path,
+    pipeline: Pipeline,
+    entries: Sequence[Entry],
+    read: Callable[[str], Record],
+    *,
+    alone: bool = False,
 ) -> dict[str, Any]:
     folder.mkdir()
     counts, excluded = [], {}
     with ExitStack() as stack:
         files = {e.kind: stack.enter_context((folder / e.kind).open("wb")) for e in pipeline.encoders}
-        for entry in track(entries, "Encoding"):
-            try:
-                windows = pipeline.windows(read(entry.id))
-                inputs = pipeline.encode(windows)
-            except UnusableRecord as reason:
-                excluded[entry.id] = str(reason)
-                counts.append(0)
+        ids = [entry.id for entry in entries]
+        answers = stack.enter_context(
+            closing(parallel_map(partial(_encode, pipeline, read), ids, "Encoding", alone=alone))
+        )
+        for record_id, (count, inputs) in zip(ids, answers, strict=True):
+            counts.append(count)
+            if isinstance(inputs, str):
+                excluded[record_id] = inputs
                 continue
-            counts.append(len(windows))
             for name, values in inputs.items():
                 files[name].write(values.tobytes())
     content = {"windows": counts, "excluded": excluded, "files": {n: _crc(folder / n) for n in files}}
     write_json(folder / _INDEX, {"content": content, "check": fingerprint(content)})
     return content
+
+
+def _encode(pipeline: Pipeline, read: Callable[[str], Record], record_id: str) -> tuple[int, Inputs | str]:
+    """The number of a record's windows, and their inputs or the reason why there are none."""
+    try:
+        windows = pipeline.windows(read(record_id))
+        return len(windows), pipeline.encode(windows)
+    except UnusableRecord as reason:
+        return 0, str(reason)
 
 
 def _read_index(folder: Path) -> dict[str, Any] | None:

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.task import Task
 from ctgexp.learners.base import CannotSave, FitContext, History, Learner, not_saved
 from ctgexp.system import console
+from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import atomic
 from ctgexp.types import Notice
 
@@ -76,9 +78,13 @@ class CrossValidation:
 def cross_validate(
     plan: CrossValidation, watcher: Watcher = lambda split, run: run(lambda history: None)
 ) -> Generator[FoldResult, None, None]:
-    """Run the folds in order, under one progress bar. The caller may stop after any of them."""
+    """Yield the folds in order, under one progress bar. The caller may stop after any of them.
+
+    The folds of a learner that uses one thread run side by side.
+    """
     splits, epochs = plan.task.splits, plan.trainer.get("max_epochs", 1)
-    with console.progress_bar() as bar:
+    side_by_side = parallel_map(plan.run_fold, splits)  # which does nothing until it is asked
+    with console.progress_bar() as bar, closing(side_by_side):
         progress = bar.add_task("Training", total=len(splits))
         for done, split in enumerate(splits):
             bar.update(progress, completed=done, description=f"Fold {done + 1} of {len(splits)}")
@@ -88,6 +94,7 @@ def cross_validate(
                     on_epoch(history)
                     bar.update(progress, completed=done + len(history) / epochs)
 
-                return plan.run_fold(split, advance)
+                alone = getattr(plan.learner, "uses_one_thread", False)
+                return next(side_by_side) if alone else plan.run_fold(split, advance)
 
             yield watcher(split, run)

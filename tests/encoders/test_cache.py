@@ -8,6 +8,7 @@ import pytest
 
 from ctgexp.data.simulated import Simulated
 from ctgexp.encoders.cache import encode_records
+from ctgexp.encoders.cache_space import entries_in, inputs_folder
 from ctgexp.encoders.gaf import Gasf
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
@@ -69,3 +70,15 @@ def test_a_damaged_entry_is_rebuilt(workspace, name):
 def test_what_cannot_fit_the_disk_is_refused_with_its_size():
     with pytest.raises(InputError, match=r"need about [\d,.]+ GB"):
         encode(Pipeline(Cleaning({}), Windowing(30, count=10**7), [Gasf(size=4096)]))
+
+
+def test_the_least_recently_used_entries_go_but_never_one_in_use(workspace, monkeypatch, cli):
+    cohort = Simulated(3, seed=9).load()
+    held = encode_records(PIPELINE, cohort.entries, cohort.read)
+    encode(seed=1), encode(seed=2), encode(seed=1)
+    monkeypatch.setenv("CTGEXP_CACHE_GB", str(3.5 * entries_in(inputs_folder())[0].size / 1e9))
+    encode(seed=3)
+    assert [encode(seed=seed)[1] for seed in (9, 1, 3, 2)] == [0, 0, 0, 3]
+    assert "3 entries" in cli("cache")[1]
+    assert "1 entries" in cli("cache", "clear")[1]
+    assert held.inputs["image"].shape == (6, 1, 8, 8)

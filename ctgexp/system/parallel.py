@@ -1,0 +1,175 @@
+"""Using every core that this process may: itself, and joblib's worker processes beside it."""
+
+import io
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import ExitStack, closing, redirect_stderr, suppress
+from multiprocessing import parent_process
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
+
+from ctgexp.errors import InputError
+from ctgexp.system import console
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_ALONE_SECONDS = 0.3  # work that is done by then starts no worker
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_function: Any = None  # in a worker: what it applies
+
+
+def usable_cores() -> int:
+    """Within the limits of a container, of the CPU affinity and of a SLURM job."""
+    from joblib import cpu_count
+
+    granted = _count("SLURM_CPUS_PER_TASK") or _count("SLURM_CPUS_ON_NODE")
+    return min(cpu_count(), granted or sys.maxsize)
+
+
+def worker_count() -> int:
+    """How many processes may work at once, this one included.
+
+    CTGEXP_WORKERS sets the limit. Without it OMP_NUM_THREADS does, by which a parallel sweep also gives each
+    of its jobs a share of the cores.
+    """
+    asked, share = _count("CTGEXP_WORKERS"), _count("OMP_NUM_THREADS")
+    if os.environ.get("CTGEXP_WORKERS") and not asked:
+        raise InputError(
+            f"CTGEXP_WORKERS={os.environ['CTGEXP_WORKERS']}: give a whole number from 1, or unset it."
+        )
+    limits = [asked, share] if parent_process() else [asked or share]
+    return 1 if 1 in limits else min([usable_cores(), *filter(None, limits)])
+
+
+def _count(variable: str) -> int | None:
+    text = os.environ.get(variable, "").strip()
+    return int(text) or None if text.isdecimal() else None
+
+
+def parallel_map(
+    function: Callable[[Item], Answer],
+    items: Sequence[Item],
+    description: str | None = None,
+    *,
+    alone: bool = False,
+) -> Generator[Answer, None, None]:
+    """`function` of each item, in order, under a progress bar if there is a `description`.
+
+    This process works too, so nobody waits for the workers to start. Each call runs on one thread, wherever
+    it runs, so its result does not depend on their number. Only a few answers are held ahead of the caller.
+    What a worker cannot do, such as load a function that cannot be pickled, is done here,
+    and with `alone` everything is.
+    """
+    from threadpoolctl import threadpool_limits
+
+    with ExitStack() as stack:
+        stack.enter_context(threadpool_limits(1))
+        workers = 1 if alone else min(worker_count(), len(items))
+        answers: Iterator[Answer] = map(function, items)
+        if workers > 1:
+            answers = iter(stack.enter_context(closing(_SharedWork(function, items, workers))))
+        if description:
+            answers = stack.enter_context(console.progress_bar()).track(
+                answers, len(items), description=description
+            )  # type: ignore[assignment]
+        yield from answers
+
+
+class _SharedWork:
+    """Chunks of items, which this thread and one feeding thread a worker take in order."""
+
+    def __init__(self, function: Callable[[Any], Any], items: Sequence[Any], workers: int) -> None:
+        size = max(1, min(16, len(items) // (32 * workers)))
+        self._function, self._workers = function, workers
+        self._waiting = deque(items[start : start + size] for start in range(0, len(items), size))
+        self._taken: deque[tuple[Sequence[Any], Future[Any]]] = deque()
+        self._changed, self._closed = threading.Condition(), threading.Event()
+        self._resources = ExitStack()
+        self._starter = threading.Thread(target=self._start_workers, daemon=True)
+        self._starter.start()
+
+    def __iter__(self) -> Iterator[Any]:
+        while self._waiting or self._taken:
+            oldest_done = self._taken and self._taken[0][1].done()
+            if not oldest_done and (work := self._take(wait=False)):
+                chunk, future = work
+                try:
+                    future.set_result(([self._function(item) for item in chunk], ""))
+                except Exception as error:  # it is raised in its turn, as it would be without workers
+                    future.set_exception(error)
+                continue
+            chunk, future = self._taken[0]
+            answers, messages = future.result()
+            with self._changed:
+                self._taken.popleft()
+                self._changed.notify_all()
+            sys.stderr.write(messages)
+            yield from map(self._function, chunk) if answers is None else answers
+
+    def _take(self, *, wait: bool) -> tuple[Sequence[Any], Future[Any]] | None:
+        def has_room() -> bool:
+            return len(self._taken) < 4 * self._workers or self._closed.is_set()
+
+        with self._changed:
+            if wait:
+                self._changed.wait_for(has_room)
+            if self._closed.is_set() or not (self._waiting and has_room()):
+                return None
+            self._taken.append((self._waiting[0], Future()))
+            self._waiting.popleft()  # only now, so that the chunk is always in one of the two
+            return self._taken[-1]
+
+    def _start_workers(self) -> None:
+        if self._closed.wait(_ALONE_SECONDS):
+            return
+        from joblib.externals.loky import ProcessPoolExecutor
+        from joblib.externals.loky.backend.reduction import dumps
+
+        with suppress(Exception):
+            file = Path(self._resources.enter_context(TemporaryDirectory(prefix="ctgexp-")), "function")
+            file.write_bytes(dumps(self._function))
+            count = self._workers - 1
+            pool = ProcessPoolExecutor(count, timeout=30, initializer=_ignore_ctrl_c, env=_ONE_THREAD)
+            self._resources.callback(pool.shutdown, kill_workers=True)
+            for _ in range(count):
+                loaded = pool.submit(_apply, file, [])
+                threading.Thread(target=self._feed, args=(pool, file, loaded), daemon=True).start()
+
+    def _feed(self, pool: Any, file: Path, loaded: Future[Any]) -> None:
+        work = None
+        try:
+            loaded.result()
+            while work := self._take(wait=True):
+                work[1].set_result(pool.submit(_apply, file, work[0]).result())
+        except BaseException:  # the chunk is done again by the caller, who then meets any real error itself
+            if work:
+                work[1].set_result((None, ""))
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed.set()
+            self._changed.notify_all()
+        self._starter.join()
+        self._resources.close()
+
+
+def _ignore_ctrl_c() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process gets it too, and ends the workers
+
+
+def _apply(file: Path, chunk: Sequence[Any]) -> tuple[list[Any], str]:
+    """In a worker: the answers, and the warnings that the main process is to show."""
+    from joblib.externals.loky.backend.reduction import loads
+
+    global _function
+    if _function is None:
+        _function = loads(file.read_bytes())  # written by our own main process, into a private folder
+    with redirect_stderr(io.StringIO()) as messages:
+        return [_function(item) for item in chunk], messages.getvalue()

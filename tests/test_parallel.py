@@ -1,0 +1,82 @@
+"""Work that is shared between processes gives what one process gives."""
+
+import os
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+import ctgexp
+from ctgexp.system import parallel
+from ctgexp.system.parallel import parallel_map, worker_count
+from tests.helpers import SMALL
+
+
+@pytest.fixture
+def two_workers(monkeypatch):
+    monkeypatch.setenv("CTGEXP_WORKERS", "2")
+    monkeypatch.setattr(parallel, "usable_cores", lambda: 2)
+    monkeypatch.setattr(parallel, "_ALONE_SECONDS", 0)
+
+
+def once_a_worker_is_up(then):
+    """A function whose first call here lasts until a worker has taken an item."""
+    main, sign = os.getpid(), Path("worker-is-up").absolute()
+
+    def function(item):
+        if os.getpid() != main:
+            sign.touch()
+        for _ in range(1200):
+            if not sign.exists():
+                time.sleep(0.05)
+        return then(item, os.getpid() != main)
+
+    return function
+
+
+def test_answers_come_in_order_with_the_workers_warnings(two_workers, capsys):
+    def square(item, in_worker):
+        print("careful", file=sys.stderr)
+        return item**2, in_worker
+
+    squares, in_worker = zip(*parallel_map(once_a_worker_is_up(square), range(300)), strict=True)
+    assert (list(squares), any(in_worker)) == ([item**2 for item in range(300)], True)
+    assert capsys.readouterr().err.count("careful") == 300
+
+
+def test_what_a_dying_worker_had_is_done_here(two_workers):
+    function = once_a_worker_is_up(lambda item, in_worker: os._exit(1) if in_worker else item)
+    assert list(parallel_map(function, range(20))) == list(range(20))
+
+
+def test_the_first_error_is_raised_in_its_turn_and_no_pickling_is_needed(two_workers):
+    lock, answers = threading.Lock(), []
+    with pytest.raises(ZeroDivisionError):
+        answers.extend(parallel_map(lambda item: lock and 6 // item, [3, 2, 0, None]))
+    assert answers == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("variables", "in_a_sweep", "count"),
+    [
+        ({}, False, 8),
+        ({"CTGEXP_WORKERS": "3"}, False, 3),
+        ({"SLURM_CPUS_PER_TASK": "2", "CTGEXP_WORKERS": "6"}, False, 2),
+        ({"OMP_NUM_THREADS": "2", "CTGEXP_WORKERS": "6"}, False, 6),
+        ({"OMP_NUM_THREADS": "2", "CTGEXP_WORKERS": "6"}, True, 2),
+    ],
+)
+def test_the_limits(monkeypatch, variables, in_a_sweep, count):
+    monkeypatch.setattr(os, "environ", variables)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 8)
+    monkeypatch.setattr(parallel, "parent_process", lambda: in_a_sweep)
+    assert worker_count() == count
+
+
+def test_a_run_does_not_depend_on_the_number_of_workers(two_workers, monkeypatch):
+    settings = "model=random_forest", *SMALL, "cv.repeats=5"
+    shared = ctgexp.evaluate(None, *settings, track=False)
+    monkeypatch.setenv("CTGEXP_WORKERS", "1")
+    assert ctgexp.evaluate(None, *settings, track=False).predictions.equals(shared.predictions)
