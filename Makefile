@@ -1,19 +1,22 @@
 PYTHON ?= python3
-BIN := .venv/bin
-INSTALLED := .venv/installed
+PYTHONS ?= python3.11 python3.12 python3.13
+VENV ?= .venv
+CONSTRAINTS ?= constraints.txt
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/installed
 
-.PHONY: help install run ui lint docs test test-cluster bench reproduce
+.PHONY: help install run ui lint docs test test-versions test-cluster constraints bench reproduce
 .DEFAULT_GOAL := help
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 install: $(INSTALLED) ## Set up .venv
 
-$(INSTALLED): pyproject.toml
-	@echo "Setting up .venv (the first time takes a few minutes and about 7 GB)"
-	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+$(INSTALLED): pyproject.toml $(CONSTRAINTS)
+	@echo "Setting up $(VENV) (the first time takes a few minutes and about 7 GB)"
+	@test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --editable ".[dev]"
 	@touch $@
 
 run: install ## Train and evaluate the default model; ARGS="encoder=gadf" adds overrides
@@ -33,7 +36,19 @@ docs: install ## Build the manual into site/; `.venv/bin/mkdocs serve` shows it
 test: lint docs ## Lint, type-check, build the manual and test
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
-test-cluster: install ## Run a sweep through a one-node SLURM and an MLflow server, both on loopback
+test-versions: .venvs/lowest.txt ## Test on each of PYTHONS, and on the first at our lower bounds (7 GB each)
+	for python in $(PYTHONS); do $(MAKE) test PYTHON=$$python VENV=.venvs/$$(basename $$python) || exit 1; done
+	$(MAKE) install PYTHON=$(firstword $(PYTHONS)) VENV=.venvs/lowest CONSTRAINTS=$<
+	.venvs/lowest/bin/python -m pytest -n 2 --dist worksteal $(ARGS)
+
+.venvs/lowest.txt: pyproject.toml
+	@mkdir -p .venvs
+	$(PYTHON) .ci/pins.py lowest > $@
+
+constraints: ## Pin what is installed in .venv; run it once the tests pass after an upgrade
+	$(BIN)/python .ci/pins.py installed > constraints.txt
+
+test-cluster: install ## Run sweeps through a one-node SLURM, PostgreSQL and an MLflow server, all on loopback
 	$(BIN)/python -m pytest tests/cluster/slurm_sweep.py $(ARGS)
 
 bench: install ## Measure speed and memory on an idle machine; ARGS="encoders" picks benchmarks
