@@ -8,9 +8,10 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from ctgexp.data.cohort import Cohort, Entry
+from ctgexp.data.patterns import PatternName
 from ctgexp.data.record import Meta, Record
 from ctgexp.data.simulator import simulate
-from ctgexp.system.console import track
+from ctgexp.system.parallel import parallel_map
 from ctgexp.types import Notice, Seed
 
 _NOTICE = Notice("simulated", "SIMULATED DATA: these numbers say nothing about real births.")
@@ -23,18 +24,23 @@ class Simulated:
 
     records: Annotated[int, Ge(1), Le(999_999)] = 552
     seed: Seed = 0
+    pattern: PatternName | None = None  # a pathological one, at the end of every record
+    maternal: bool = False  # add the maternal rate, and stretches where the FHR records it
 
     def read(self, record_id: str) -> Record:
         number = int(record_id.removeprefix("sim"))
-        if number >= _KEPT:
-            return simulate(number, self.seed).record
+        if number >= _KEPT or self.pattern or self.maternal:
+            return simulate(number, self.seed, self.pattern, self.maternal).record
         name, fhr, uc, meta = _packed(number, self.seed)
         return Record(name, fhr, uc, meta=dict(meta))
 
     def load(self) -> Cohort:
-        numbers = track(range(self.records), "Simulating records")
-        entries = [Entry.of(self.read(str(number))) for number in numbers]
+        alone = self.records <= _KEPT  # what a worker simulates would not stay in this process's memory
+        entries = list(parallel_map(self._entry, range(self.records), "Simulating records", alone=alone))
         return Cohort("simulated", entries, self.read, notices=[_NOTICE], simulated=True)
+
+    def _entry(self, number: int) -> Entry:
+        return Entry.of(self.read(str(number)))
 
 
 @lru_cache(maxsize=_KEPT)

@@ -13,8 +13,9 @@ from scipy.signal import lfilter
 from scipy.special import expit
 
 from ctgexp.data.events import DecelerationType, Event
+from ctgexp.data.patterns import PATTERNS, Pattern, PatternName
 from ctgexp.data.record import FS, Meta, Record
-from ctgexp.types import Signal
+from ctgexp.types import Mask, Signal
 
 _SECONDS = 7200
 _TIME = np.arange(int(_SECONDS * FS)) / FS
@@ -25,9 +26,17 @@ class Simulation:
     record: Record
     events: list[Event]  # the truth, including any that a dropout hides
     baseline: Signal
+    false_signal: Mask  # where the FHR is the mother's pulse
 
 
-def simulate(number: int, seed: int = 0) -> Simulation:
+def simulate(
+    number: int, seed: int = 0, pattern: PatternName | None = None, maternal: bool = False
+) -> Simulation:
+    """A labour that may end in a `pattern`, which does not change its outcomes.
+
+    With `maternal` it has a maternal rate, which the FHR channel now and then records instead of the fetus.
+    """
+    extra = np.random.default_rng([seed, number, 1])  # the options leave the other draws as they are
     rng = np.random.default_rng([seed, number])
     compromise = rng.normal()
     stress = expit(1.6 * compromise - 2.4 + 2.2 * (_TIME / _SECONDS) ** 2)  # 0 to 1, per sample
@@ -37,11 +46,54 @@ def simulate(number: int, seed: int = 0) -> Simulation:
     rises, accelerations = _accelerations(rng, decelerations, stress)
     baseline = np.clip(rng.normal(132, 7), 112, 160) + 22 * stress + _wander(rng, 1500, 3.0)
     fhr = baseline + _variability(rng, stress) + rises - dips
+    events = decelerations + accelerations
+    if pattern:
+        events = _plant(extra, PATTERNS[pattern], fhr, baseline, events, contractions)
+    mhr, false = _add_mother(extra, fhr, uc) if maternal else (None, np.zeros(len(fhr), dtype=bool))
 
-    fhr = _lose_signal(rng, _add_spikes(rng, np.round(np.maximum(fhr, 52) * 4) / 4))
-    record = Record(f"sim{number:06d}", fhr, uc, FS, _outcomes(rng, compromise))
-    events = sorted(contractions + decelerations + accelerations, key=lambda event: event.start_s)
-    return Simulation(record, events, baseline)
+    whole = np.round(np.maximum(fhr, 52) * 4) / 4
+    fhr = _lose_signal(rng, _add_spikes(rng, whole.copy()))
+    if pattern:  # nothing can be found in lost signal
+        planted = slice(-round(PATTERNS[pattern].minutes * 60 * FS), None)
+        fhr[planted] = whole[planted]
+    record = Record(f"sim{number:06d}", fhr, uc, FS, _outcomes(rng, compromise), mhr)
+    events = sorted(contractions + events, key=lambda event: event.start_s)
+    return Simulation(record, events, baseline, false & ~np.isnan(fhr))
+
+
+def _plant(
+    rng: Generator, pattern: Pattern, fhr: Signal, baseline: Signal, events: list[Event], labour: list[Event]
+) -> list[Event]:
+    """Change `fhr` and `baseline` in place, and return the accelerations and decelerations that result."""
+    onset = _SECONDS - 60 * pattern.minutes
+    onset = min([onset, *(event.start_s for event in events if event.end_s > onset)])
+    events, span = [event for event in events if event.end_s <= onset], slice(int(onset * FS), None)
+    if pattern.baseline:
+        baseline += (pattern.baseline - baseline) * np.interp(_TIME, [onset, onset + 90], [0, 1])
+    bpm, cycles = pattern.wave
+    phase = 2 * np.pi * np.cumsum(cycles * (1 + _wander(rng, 60, 0.06))) / (60 * FS)
+    swings = pattern.variability * _variability(rng, np.full(len(_TIME), 0.3)) + bpm / 2 * np.sin(phase)
+    fhr[span] = (baseline + swings)[span]
+    for contraction in labour if pattern.decelerations else ():
+        half = (contraction.end_s - contraction.start_s) / 2
+        late = pattern.decelerations == "late"
+        shape = (half, 0.0, half) if late else (30.0, pattern.hold_s, 45.0)
+        start, depth = contraction.start_s + rng.uniform(28, 40), rng.uniform(*(18, 32) if late else (40, 55))
+        recovered = not events or start > max(event.end_s for event in events) + (10 if late else 90)
+        if onset <= start < _SECONDS - sum(shape) and recovered:
+            end = _add_bump(fhr, start, *shape, -depth)
+            events.append(Event("deceleration", start, end, pattern.decelerations))
+    return events
+
+
+def _add_mother(rng: Generator, fhr: Signal, uc: Signal) -> tuple[Signal, Mask]:
+    """Her rate, which rises with each contraction, and where it replaces `fhr`, in place."""
+    mhr = rng.uniform(72, 95) + 0.3 * (uc - np.median(uc)).clip(0) + _wander(rng, 200, 3) + _wander(rng, 6, 2)
+    false = np.zeros(len(fhr), dtype=bool)
+    for start in rng.integers(len(fhr), size=1 + rng.poisson(2)):
+        false[start : start + int(rng.uniform(30, 300) * FS)] = True
+    fhr[false] = (mhr + _wander(rng, 1, 0.8))[false]
+    return np.round(mhr * 4) / 4, false
 
 
 def _wander(rng: Generator, seconds: float, sd: float) -> Signal:

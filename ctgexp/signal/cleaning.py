@@ -106,7 +106,7 @@ class Repair:
 
     def __call__(self, record: Record) -> Record:
         kept = ~long_gaps(record.fhr, record.fs, self.max_seconds)
-        values = Cleaning(self.drop)(replace(record, fhr=record.fhr[kept], uc=record.uc[kept])).fhr
+        values = Cleaning(self.drop)(record.cut(kept)).fhr
         fhr = record.fhr.copy()
         fhr[kept] = bridge_gaps(values, record.fs, np.inf) if self.method == "linear" else _hermite(values)
         return replace(record, fhr=fhr)
@@ -141,13 +141,13 @@ class BridgeGaps:
 
 @dataclass(frozen=True)
 class CutGaps:
-    """Cut FHR dropouts of over `max_seconds` out of both signals. This gives up the recording's clock."""
+    """Cut FHR dropouts of over `max_seconds` out of every signal. This gives up the recording's clock."""
 
     max_seconds: NonNegative = 15
 
     def __call__(self, record: Record) -> Record:
         kept = ~long_gaps(record.fhr, record.fs, self.max_seconds)
-        return replace(record, fhr=record.fhr[kept], uc=record.uc[kept])
+        return record.cut(kept)
 
 
 @dataclass(frozen=True)

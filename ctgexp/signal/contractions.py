@@ -1,14 +1,15 @@
 """Contractions in the uterine activity channel."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.signal import find_peaks
 
 from ctgexp.data.events import Event
-from ctgexp.signal.gaps import fill_gaps
+from ctgexp.signal.gaps import fill_gaps, mask_of, runs
 from ctgexp.signal.smoothing import smooth
-from ctgexp.types import Signal
+from ctgexp.types import Mask, Signal
 
 _SMOOTHING_S = 51
 _MIN_RISE = 12  # units of the tocodynamometer, above the higher of the troughs on either side
@@ -17,6 +18,7 @@ _MIN_APART_S = 60
 _DURATION_S = (30, 240)
 _FOOT = 0.85  # a contraction starts and ends this share of its rise below its peak
 _MIN_SEEN = 0.6
+_SILENT_S, _LOST_S = 600, 180
 
 
 def find_contractions(uc: Signal) -> list[Event]:
@@ -48,3 +50,19 @@ def find_contractions(uc: Signal) -> list[Event]:
         for start, end, peak, rise in spans
         if end - start >= _DURATION_S[0] and seen[start:end].mean() >= _MIN_SEEN
     ]
+
+
+def unusable(uc: Signal, contractions: Sequence[Event]) -> Mask:
+    """The seconds at which UC cannot time a deceleration: lost for three minutes, or silent for ten.
+
+    A slipped belt and a resting uterus look alike, so this does not tell them apart.
+    """
+    starts, ends = np.array([(c.start_s, c.end_s) for c in contractions], dtype=int).reshape(-1, 2).T
+    resting, found = ~mask_of(starts, ends, len(uc)), np.zeros(len(uc), dtype=bool)
+    for mask, seconds in ((resting, _SILENT_S), (resting & np.isnan(uc), min(_LOST_S, len(uc)))):
+        starts, ends = runs(mask)
+        long = ends - starts >= seconds
+        found |= mask_of(starts[long], ends[long], len(uc))
+    starts, ends = runs(~found)  # a lone wave between two such stretches is the belt being moved
+    lone = (ends - starts <= _DURATION_S[1]) & (starts > 0) & (ends < len(uc))
+    return found | mask_of(starts[lone], ends[lone], len(uc))

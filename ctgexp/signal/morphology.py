@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ctgexp.data.events import Event, EventKind
 from ctgexp.signal.baseline import baseline
-from ctgexp.signal.contractions import find_contractions
+from ctgexp.signal.contractions import find_contractions, unusable
 from ctgexp.signal.decelerations import as_deceleration
 from ctgexp.signal.excursions import MIN_BPM, MIN_S, find_excursions
 from ctgexp.signal.gaps import mask_of
 from ctgexp.signal.smoothing import in_rows, per_second, row_spreads
-from ctgexp.types import Signal
+from ctgexp.types import Mask, Signal
 
 _MIN_QUIET_S = 20  # of a minute, to measure its variability
 _TRIM = 0.05
@@ -26,6 +27,23 @@ class Morphology:
     amplitude: Signal  # of the variability in bpm, one value a minute; NaN where it cannot be measured
     events: Sequence[Event]  # in order of their starts
     doubtful: Sequence[tuple[int, int]]  # dips of a deceleration's size that may be noise or an artefact
+    uc_unusable: Mask  # one value a second
+
+    @cached_property
+    def readable(self) -> Mask:
+        """The seconds with signal, outside doubtful dips."""
+        starts, ends = np.array(self.doubtful, dtype=int).reshape(-1, 2).T
+        return ~np.isnan(self.fhr) & ~mask_of(starts, ends, len(self.fhr))
+
+    def level(self, start: int, end: int) -> float:
+        """The median of the baseline where these seconds have signal, which some must have."""
+        return float(np.median(self.baseline[start:end][~np.isnan(self.fhr[start:end])]))
+
+    def contraction_rate(self, start: int, end: int) -> float:
+        """In ten minutes. NaN if UC is unusable for over half of these seconds."""
+        if self.uc_unusable[start:end].mean() > 0.5:
+            return np.nan
+        return sum(start <= event.peak_s < end for event in self.of("contraction")) * 600 / (end - start)
 
     def of(self, kind: EventKind) -> list[Event]:
         return [event for event in self.events if event.kind == kind]
@@ -35,7 +53,8 @@ def analyse(fhr: Signal, uc: Signal, fs: float) -> Morphology:
     """Read a cleaned trace. Leave its gaps as NaN: a line drawn across one would pass for calm signal."""
     rate = per_second(fhr, fs)
     level = baseline(rate)
-    contractions = find_contractions(per_second(uc, fs))
+    pressure = per_second(uc, fs)
+    contractions = find_contractions(pressure)
     rises, dips = find_excursions(rate, level)
     accelerations = [
         Event("acceleration", float(rise.start), float(rise.end), None, None, float(rise.peak), rise.height)
@@ -55,4 +74,4 @@ def analyse(fhr: Signal, uc: Signal, fs: float) -> Morphology:
     amplitude = row_spreads(in_rows(around, round(60 * fs)), _TRIM, round(_MIN_QUIET_S * fs))
     events = sorted(contractions + accelerations + decelerations, key=lambda event: event.start_s)
     quiet = np.where(np.isnan(quiet_level), np.nan, rate)
-    return Morphology(rate, quiet, level, amplitude, events, doubtful)
+    return Morphology(rate, quiet, level, amplitude, events, doubtful, unusable(pressure, contractions))

@@ -22,7 +22,10 @@ def train(excerpts: Sequence[Marked], updates: int = 4000) -> dict[str, Floats]:
     marked = [np.flatnonzero(~np.isnan(excerpt.false[::_RATE])) for excerpt in excerpts]
     # The root keeps a few long excerpts from filling the batches.
     odds = np.sqrt(
-        [len(seconds) and len(seconds) + np.nansum(e.false) for seconds, e in zip(marked, excerpts, strict=True)]
+        [
+            len(seconds) and len(seconds) + np.nansum(e.false)
+            for seconds, e in zip(marked, excerpts, strict=True)
+        ]
     )
     odds *= [0.4 if excerpt.record.id.startswith("Scalp") else 1 for excerpt in excerpts]
 
