@@ -1,4 +1,4 @@
-# Later entries win: a model sets its encoder, window and epochs; an experiment sets anything.
+# Later entries win: a model sets its encoder, window, augmentation and epochs; an experiment sets anything.
 defaults:
   - _self_
   - dataset: auto
@@ -6,6 +6,7 @@ defaults:
   - clean: default
   - window: default
   - encoder: gasf
+  - augment: none
   - cv: records
   - model: capsnet
   - trainer: default

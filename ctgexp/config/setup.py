@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,12 @@ from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, SettingError
 from ctgexp.evaluation.folds import Protocol
 from ctgexp.learners.base import Learner
+from ctgexp.signal.augment import Augmentation
 from ctgexp.system.storage import why_unwritable
 from ctgexp.types import Count, Notice, Seed
 
 MODEL_KEYS = ("clean", "window", "encoder", "features", "metadata", "model")  # all that a saved model needs
+_ENCODERS = {"image": "an image encoder, such as gasf", "signal": "encoder=signal"}
 _ALWAYS_SOUND = (("accelerator", "auto"), ("accelerator", "cpu"), ("devices", 1))  # among trainer settings
 
 
@@ -36,6 +38,11 @@ class Setup:
     protocol: Protocol
     trainer: Mapping[str, Any]
     notices: Sequence[Notice]
+    augment: Augmentation = field(default_factory=Augmentation)
+
+    @property
+    def accelerator(self) -> object:
+        return self.trainer.get("accelerator", "auto")
 
 
 def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
@@ -48,9 +55,14 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
         *input_notices(pipeline, checked(config["allow_inputs"], list[str], "allow_inputs")),
     ]
     trainer = _trainer_settings(config["trainer"], trains_here)
-    notices += learner.prepare(pipeline.layout(len(target.classes)))
+    augment, layout = _augmentation(config, learner), pipeline.layout(len(target.classes))
+    notices += learner.prepare(layout)
+    if trains_here:
+        learner.check_trainer(layout, trainer)
     name = checked(config["name"], str, "name")
-    return Setup(config, name, seed, output, dataset, target, pipeline, learner, protocol, trainer, notices)
+    return Setup(
+        config, name, seed, output, dataset, target, pipeline, learner, protocol, trainer, notices, augment
+    )
 
 
 def build_model(config: Config) -> tuple[Pipeline, Learner]:
@@ -62,7 +74,7 @@ def build_model(config: Config) -> tuple[Pipeline, Learner]:
             "FeatureEncoder or ImageEncoder, from ctgexp.encoders.base."
         )
     if learner.inputs and encoder.kind not in learner.inputs:
-        example = "an image encoder, such as gasf" if "image" in learner.inputs else "a feature encoder"
+        example = _ENCODERS.get(learner.inputs[0], "a feature encoder")
         raise InputError(
             f"this model takes {' and '.join(learner.inputs)}, but this encoder makes {encoder.kind}. "
             f"Choose {example}, or leave encoder out to get the model's own."
@@ -80,6 +92,16 @@ def build_model(config: Config) -> tuple[Pipeline, Learner]:
             "Leave features and metadata as the model sets them."
         )
     return Pipeline(build(config["clean"], "clean"), build(config["window"], "window"), encoders), learner
+
+
+def _augmentation(config: Config, learner: Learner) -> Augmentation:
+    augment = build(config["augment"], "augment") if config.get("augment") else Augmentation()
+    if augment and not learner.augments:
+        raise InputError("augment: only classifying networks train on augmented windows. Set augment=none.")
+    for name, step in augment.steps.items():
+        if step is not None and not callable(step):
+            raise SettingError(f"augment.steps.{name}", step, "give a step with a _target_, or null.")
+    return augment
 
 
 def _learner(model: Any) -> Learner:

@@ -11,7 +11,22 @@ MOVED = {
 }
 # A dotted key that the first release lacked -> the value at which it changes nothing. A stored config may
 # lack the key, so whatever reads it must default to that value.
-ADDED: dict[str, Any] = {}
+ADDED: dict[str, Any] = {
+    "augment._target_": "ctgexp.signal.augment.Augmentation",
+    "augment.copies": 8,
+    "dataset.id_column": None,
+    "dataset.maternal": False,
+    "dataset.mhr_column": None,
+    "dataset.pattern": None,
+    "encoder.method": "rules",
+    "features.method": "rules",
+    "model.objective": "label",
+    "model.members": 1,
+    "model.freeze": 0,
+    "model.pretrained": False,
+    "model.stages": None,
+    "model.network.normalise": False,
+}
 
 _FIRST_NAMES = {now: first for first, now in reversed(MOVED.items())}
 

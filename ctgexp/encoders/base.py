@@ -31,7 +31,10 @@ class Encoder(ABC):
     (5, 2)
     """
 
-    kind: ClassVar[str]  # the input that it fills: image, features or metadata
+    kind: ClassVar[str]  # the input that it fills: image, signal, features or metadata
+    cheap: ClassVar[bool] = (
+        False  # fast enough to encode every augmented batch afresh; it then gets no fields
+    )
 
     @abstractmethod
     def __call__(self, windows: Windows) -> Floats:

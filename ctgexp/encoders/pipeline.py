@@ -46,7 +46,10 @@ class Pipeline:
         if record.fs != FS:
             raise UnusableRecord(f"sampled at {record.fs:g} Hz, not {FS:g}; ctgexp.read resamples files")
         meta = {name: record.meta.get(name) for name in self.fields}
-        return self.window(self.clean(replace(record, meta=meta)))
+        return self._cut(self.clean(replace(record, meta=meta)))
+
+    def _cut(self, cleaned: Record) -> Windows:
+        return self.window(cleaned)
 
     def encode(self, windows: Windows) -> dict[str, Floats]:
         """Input name -> float32 (windows × views, *shape)."""

@@ -1,18 +1,23 @@
 """A cohort, labelled, encoded and split: everything that a learner is evaluated on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ctgexp.data.cohort import Cohort, Entry
 from ctgexp.data.targets import Outcomes, Target
+from ctgexp.encoders.augmented import make_augmenter
+from ctgexp.encoders.base import Encoder
 from ctgexp.encoders.cache import encode_records
 from ctgexp.encoders.pipeline import Layout, Pipeline
 from ctgexp.errors import InputError, SettingError, list_problems, name_choices
 from ctgexp.evaluation.folds import Protocol, Split, refuse_overlap
 from ctgexp.learners.samples import Samples
+from ctgexp.signal.augment import Augmentation
 from ctgexp.system.storage import fingerprint
+from ctgexp.types import Floats
 
 
 @dataclass(frozen=True)
@@ -44,14 +49,14 @@ class Task:
         return fingerprint([ids, self.outcomes.labels.tolist(), self.protocol.leaky, tests])
 
     def sides(self, split: Split) -> tuple[Samples, Samples]:
-        """The training and test samples. No other code hands out either."""
+        """The training and test samples. No other code hands out either. Only the first are augmented."""
         if self.protocol.leaky:
-            return self.samples[split.train], self.samples[split.test]
+            return self.samples[split.train], replace(self.samples[split.test], augmenter=None)
         train, test = (
             self.samples[np.isin(self.samples.records, side)] for side in (split.train, split.test)
         )
         refuse_overlap(train.patients, test.patients)
-        return train, test
+        return train, replace(test, augmenter=None)
 
 
 def prepare_task(
@@ -88,6 +93,34 @@ def encode_samples(
         outcomes.values[records],
     )
     return Samples(encoded.inputs, np.arange(len(records)), records, *per_record), encoded.excluded
+
+
+def for_training(
+    samples: Samples,
+    cohort: Cohort,
+    entries: Sequence[Entry],
+    pipeline: Pipeline,
+    encoders: Sequence[Encoder],
+    augment: Augmentation,
+    seed: int,
+    *,
+    cache: bool = True,
+) -> Samples:
+    """With the inputs that only `encoders` make, and with their augmenter. No outcome enters either."""
+    usable = [entries[position] for position in np.unique(samples.records)]
+
+    def encode(variant: Pipeline) -> Mapping[str, Floats]:
+        encoded = encode_records(variant, usable, cohort.read, cache=cache)
+        for record, reason in encoded.excluded.items():  # the rows would no longer match
+            raise InputError(f"{record} could be encoded only once ({reason}). Encoders must not be random.")
+        return encoded.inputs
+
+    trained_on = replace(pipeline, encoders=encoders)
+    if any(encoder.kind not in samples.source for encoder in encoders):
+        samples = replace(samples, source=ChainMap(samples.source, encode(trained_on)))  # type: ignore[arg-type]
+    return (
+        replace(samples, augmenter=make_augmenter(trained_on, augment, seed, encode)) if augment else samples
+    )
 
 
 def check_fields(entries: Sequence[Entry], fields: Sequence[str]) -> None:

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from ctgexp.encoders.base import Encoder
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Floats, Ints, Notice
@@ -37,6 +38,15 @@ class FitContext:
     trainer: Mapping[str, Any] = field(default_factory=dict)  # arguments of Lightning's Trainer
     on_epoch: Callable[[History], None] = lambda history: None
 
+    def for_member(self, number: int) -> "FitContext":
+        """A seed and a folder for each member of an ensemble. Only the first reports its epochs."""
+        if not number:
+            return self
+        seed = int(np.random.SeedSequence([self.seed, number, 1]).generate_state(1)[0] >> 1)
+        return replace(
+            self, seed=seed, folder=self.folder / f"member-{number}", on_epoch=lambda history: None
+        )
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -58,6 +68,8 @@ class Learner(ABC):
     cutoffs : ndarray
         One a class, summing to 1; set by `fit` and `load`. A record gets the class whose score most exceeds
         its cutoff. With two classes, the second is the threshold.
+    augments : bool
+        Set it if `fit` draws its batches with ``train[rows].load_all(rng)``, which applies ``augment``.
 
     Examples
     --------
@@ -80,6 +92,8 @@ class Learner(ABC):
     """
 
     cutoffs: Floats
+    augments: ClassVar[bool] = False
+    uses_one_thread: ClassVar[bool] = False  # its folds then run side by side, in worker processes
 
     def __init_subclass__(cls, **options: Any) -> None:
         """`score` is the earlier name of `predict_proba`. A subclass may define, or call, either."""
@@ -96,6 +110,15 @@ class Learner(ABC):
     def prepare(self, layout: Layout) -> list[Notice]:
         """Before any data is read: refuse what cannot work, and fetch what will be needed."""
         return []
+
+    def check_trainer(self, layout: Layout, trainer: Mapping[str, Any]) -> None:  # noqa: B027 (optional)
+        """Before any data is read, on the machine that trains: refuse what cannot work on its device."""
+
+    def precomputed(
+        self, encoders: Sequence[Encoder], layout: Layout, accelerator: object
+    ) -> Sequence[Encoder]:
+        """The encoders that it trains on. One of a new kind adds an input, made once for all folds."""
+        return encoders
 
     def check(self, train: Samples) -> None:  # noqa: B027 (optional)
         """Before any fold is trained: refuse a training fold that it could not learn from."""

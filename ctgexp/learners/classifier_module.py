@@ -1,37 +1,58 @@
 """The Lightning module that trains every classifying network."""
 
-from collections.abc import Callable, Iterable
 from copy import deepcopy
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pytorch_lightning as pl
 import torch
 from sklearn.metrics import roc_auc_score
-from torch import Tensor, nn
+from torch import Tensor
+from torch.optim import lr_scheduler
 
 from ctgexp.learners.base import FitContext
 from ctgexp.learners.samples import Samples
-from ctgexp.learners.training import Batch, Batches, EpochModule, to_batch
-from ctgexp.networks.base import Inputs, Network, Shapes
-from ctgexp.networks.standardise import Standardise
+from ctgexp.learners.training import VALUES, Batch, Batches, EpochModule, to_batch
+from ctgexp.networks.base import predicted_severity
+from ctgexp.networks.scaled import ScaledNetwork
+
+_OPTIMIZERS: dict[str, Any] = {
+    "adam": torch.optim.Adam,
+    "adamw": torch.optim.AdamW,
+    "sgd": partial(torch.optim.SGD, momentum=0.9),
+    "rmsprop": torch.optim.RMSprop,
+}
+_FEWEST_CYCLE_STEPS = 10  # a shorter cycle has no room for its rise
 
 
-class ScaledNetwork(nn.Module):
-    """A network behind the scaling of its inputs: all that is saved."""
+@dataclass(frozen=True)
+class Optimization:
+    optimizer: str
+    lr: float
+    weight_decay: float
+    schedule: str
 
-    def __init__(self, network: Network, shapes: Shapes) -> None:
-        super().__init__()
-        self.network = network
-        self.scalers = nn.ModuleDict({name: Standardise(shape) for name, shape in shapes.items()})
-
-    def scale(self, inputs: Inputs) -> Inputs:
-        return {name: scaler(inputs[name]) for name, scaler in self.scalers.items()}
-
-    def forward(self, inputs: Inputs) -> Tensor:
-        return self.network(self.scale(inputs))
-
-    def losses(self, inputs: Inputs, labels: Tensor) -> tuple[Tensor, Tensor]:
-        return self.network.losses(self.scale(inputs), labels)
+    def configure(self, module: pl.LightningModule) -> Any:
+        trainer = module.trainer
+        # In mixed precision, Lightning refuses to clip the gradients of a fused optimiser.
+        clipped = trainer.gradient_clip_val and "mixed" in str(trainer.precision)
+        options = {} if clipped or self.optimizer == "rmsprop" else {"fused": True}
+        weights = [weight for weight in module.parameters() if weight.requires_grad]
+        optimizer = _OPTIMIZERS[self.optimizer](
+            weights, lr=self.lr, weight_decay=self.weight_decay, **options
+        )
+        if self.schedule == "constant":
+            return optimizer
+        steps = int(trainer.estimated_stepping_batches)
+        scheduler: lr_scheduler.LRScheduler
+        if self.schedule == "cosine":
+            scheduler = lr_scheduler.CosineAnnealingLR(optimizer, steps)
+        else:
+            steps = max(steps, _FEWEST_CYCLE_STEPS)
+            scheduler = lr_scheduler.OneCycleLR(optimizer, self.lr, steps, cycle_momentum=False)
+        return {"optimizer": optimizer, "lr_scheduler": {"scheduler": scheduler, "interval": "step"}}
 
 
 class ClassifierModule(EpochModule):
@@ -45,29 +66,27 @@ class ClassifierModule(EpochModule):
         batches: Batches,
         context: FitContext,
         *,
-        optimizer: Callable[[Iterable[nn.Parameter]], torch.optim.Optimizer],
+        optimization: Optimization,
         class_weights: Tensor,
-        cosine: bool,
+        regress: bool,
         validation: Samples | None,
         patience: int | None,
     ) -> None:
         super().__init__(batches, context)
-        self.model, self.make_optimizer, self.cosine = model, optimizer, cosine
+        self.model, self.optimization, self.regress = model, optimization, regress
         self.validation, self.patience = validation, patience
         self.best_weights: dict[str, Tensor] | None = None
         self.register_buffer("class_weights", class_weights)
 
     def configure_optimizers(self) -> Any:
-        optimizer = self.make_optimizer(self.model.parameters())
-        if not self.cosine:
-            return optimizer
-        steps = int(self.trainer.estimated_stepping_batches)
-        scheduler = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, steps)
-        return {"optimizer": optimizer, "lr_scheduler": {"scheduler": scheduler, "interval": "step"}}
+        return self.optimization.configure(self)
+
+    def _losses(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        inputs, labels = batch
+        return self.model.losses(inputs, labels, inputs[VALUES] if self.regress else None)
 
     def training_step(self, batch: Batch, index: int) -> Tensor:
-        inputs, labels = batch
-        loss = (self.model.losses(inputs, labels)[1] * self.class_weights[labels]).mean()
+        loss = (self._losses(batch)[1] * self.class_weights[batch[1]]).mean()
         self.track(train_loss=loss)
         return loss + self.model.network.penalty()
 
@@ -76,14 +95,18 @@ class ClassifierModule(EpochModule):
         if self.validation is None:
             return {}
         self.model.eval()
-        with self.trainer.precision_plugin.forward_context():
+        precision = self.trainer.precision_plugin
+        with precision.forward_context():
             chunks = self.validation.chunks(self.batches.batch_size)
-            outputs = [self.model.losses(*to_batch(chunk, self.device)) for chunk in chunks]
+            outputs = [
+                self._losses(precision.convert_input(to_batch(chunk, self.device))) for chunk in chunks
+            ]
         self.model.train()
         logits, losses = (torch.cat(parts).float().cpu() for parts in zip(*outputs, strict=True))
         labels = self.validation.labels
         loss = (losses * self.class_weights.cpu()[labels]).mean().item()
-        first, adverse = self.validation.pool(1 - logits.softmax(1)[:, 0].nan_to_num().numpy())
+        risk = predicted_severity(logits) if self.regress else 1 - logits.softmax(1)[:, 0]
+        first, adverse = self.validation.pool(risk.nan_to_num().numpy())
         return {"val_loss": loss, "val_auc": float(roc_auc_score(labels[first] > 0, adverse))}
 
     def _epochs_since_best(self) -> int:

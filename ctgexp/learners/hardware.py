@@ -13,14 +13,30 @@ from ctgexp.errors import InputError
 _COPIES_OF_WEIGHTS = 4  # the weights, their gradients, and Adam's two moments
 
 
+def device_of(accelerator: object) -> torch.device:
+    """The kind of device that Lightning chooses for `trainer.accelerator`."""
+    if accelerator in ("auto", "gpu", "cuda") and torch.cuda.is_available():
+        return torch.device("cuda")
+    on_apple = accelerator in ("auto", "gpu", "mps") and torch.backends.mps.is_available()
+    return torch.device("mps" if on_apple else "cpu")
+
+
 def has_bf16(accelerator: object) -> bool:
     """Whether the device computes in bf16 itself. Emulating it is slower than float32."""
-    if accelerator in ("auto", "gpu", "cuda") and torch.cuda.is_available():
+    device = device_of(accelerator).type
+    if device == "cuda":
         return torch.cuda.is_bf16_supported(including_emulation=False)
-    return accelerator in ("auto", "cpu") and torch.cpu._is_avx512_bf16_supported()
+    return device == "cpu" and torch.cpu._is_avx512_bf16_supported()
 
 
-def refuse_if_too_large(build: Callable[[], nn.Module], layout: Layout, batch_size: int) -> None:
+def plain_layout_on_mps(module: nn.Module, device: torch.device) -> nn.Module:
+    """On Apple's GPU, channels-last with batch norm crashes or gives wrong gradients (pytorch 175189)."""
+    return module.to(memory_format=torch.contiguous_format) if device.type == "mps" else module
+
+
+def refuse_if_too_large(
+    build: Callable[[], nn.Module], layout: Layout, batch_size: int, accelerator: object
+) -> None:
     """Size one training step on PyTorch's meta device, which has shapes but allocates nothing."""
     kept: dict[int, Tensor] = {}  # for the backward pass
     weights = 0
@@ -28,15 +44,15 @@ def refuse_if_too_large(build: Callable[[], nn.Module], layout: Layout, batch_si
     # A network that looks at values cannot run there, and is then sized by as much as did run.
     with suppress(RuntimeError), torch.device("meta"):
         network = build()
-        weights = sum(weight.nbytes for weight in network.parameters())
+        weights = sum(w.nbytes * (_COPIES_OF_WEIGHTS if w.requires_grad else 1) for w in network.parameters())
         with hooks:
             network({name: torch.empty(max(2, batch_size), *shape) for name, shape in layout.shapes.items()})
-    needed = _COPIES_OF_WEIGHTS * weights + sum(tensor.nbytes for tensor in kept.values())
-    memory = psutil.virtual_memory().total
-    if torch.cuda.is_available():
-        memory = max(memory, torch.cuda.get_device_properties(0).total_memory)
+    needed = weights + sum(tensor.nbytes for tensor in kept.values())
+    place, memory = "this machine", psutil.virtual_memory().total  # which Apple's GPU shares
+    if device_of(accelerator).type == "cuda":
+        place, memory = "the GPU", torch.cuda.get_device_properties(0).total_memory
     if needed > memory:
         raise InputError(
-            f"one training step needs about {needed / 1e9:,.0f} GB of memory, and this machine has "
-            f"{memory / 1e9:,.0f} GB. Lower model.batch_size or encoder.size."
+            f"one training step needs about {needed / 1e9:,.0f} GB of memory, and {place} has "
+            f"{memory / 1e9:,.0f} GB. Lower model.batch_size or the size of the input."
         )

@@ -1,12 +1,13 @@
 """The samples that a learner is fitted on or scores."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from sklearn.model_selection import train_test_split
 
 from ctgexp.data.targets import undersample
+from ctgexp.encoders.augmented import Augmenter
 from ctgexp.errors import InputError
 from ctgexp.types import Floats, Ints, Mask
 
@@ -22,6 +23,7 @@ class Samples:
     windows: Ints  # which window of its record: 0 is the newest that was kept
     labels: Ints  # -1 where hidden or unknown
     values: Floats  # the measurement behind the label, or NaN
+    augmenter: Augmenter | None = None  # only training samples have one
 
     @classmethod
     def unlabelled(cls, inputs: Mapping[str, Floats]) -> "Samples":
@@ -34,11 +36,25 @@ class Samples:
 
     def __getitem__(self, selection: Ints | Mask | slice) -> "Samples":
         columns = self.rows, self.records, self.patients, self.windows, self.labels, self.values
-        return Samples(self.source, *(column[selection] for column in columns))  # type: ignore[arg-type]
+        return Samples(self.source, *(column[selection] for column in columns), self.augmenter)  # type: ignore[arg-type,call-arg]
 
     def load(self, name: str) -> Floats:
         """Read one input into memory: (samples, *shape)."""
         return self.source[name][self.rows]
+
+    def load_all(self, rng: np.random.Generator | None = None) -> dict[str, Floats]:
+        """Read every input into memory. With `rng`, training samples are augmented as the run asks."""
+        changed = self.augmenter(self.rows, rng) if self.augmenter and rng else {}
+        return {name: changed[name] if name in changed else self.load(name) for name in self.source}
+
+    def without_input(self, name: str | None) -> "Samples":
+        return replace(self, source=_Without(self.source, name))
+
+    def severity(self) -> Floats:
+        """The measurement in standard deviations, higher for worse; or the label, if there is none."""
+        values = self.values if np.isfinite(self.values).all() and np.ptp(self.values) else self.labels
+        standard = (values - values.mean()) / values.std()
+        return standard if standard @ self.labels > 0 else -standard
 
     def features(self) -> Floats:
         """The input `features` in float64, with NaN for all that is not finite."""
@@ -70,6 +86,25 @@ class Samples:
         records, first = np.unique(self.records, return_index=True)
         kept = records[undersample(self.labels[first], np.random.default_rng(seed))]
         return self[np.isin(self.records, kept)]
+
+
+@dataclass(frozen=True)
+class _Without(Mapping[str, Floats]):
+    """Unlike a dict of the other arrays, it reaches another process as its source does: by path."""
+
+    source: Mapping[str, Floats]
+    hidden: str | None
+
+    def __getitem__(self, name: str) -> Floats:
+        if name == self.hidden:
+            raise KeyError(name)
+        return self.source[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self.source if name != self.hidden)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
 
 def worst_labels(labels: Ints, groups: Ints) -> tuple[Ints, Ints]:

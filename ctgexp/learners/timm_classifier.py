@@ -2,28 +2,47 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
+
+from annotated_types import Ge, MinLen
 
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import InputError, SettingError
 from ctgexp.learners.classifier import Classifier
-from ctgexp.learners.classifier_module import ScaledNetwork
 from ctgexp.networks.backbone import make_backbone, weights_fit
+from ctgexp.networks.scaled import ScaledNetwork
 from ctgexp.networks.weights import find_weights
 from ctgexp.types import Notice
+
+_WEIGHT_FILES = (".safetensors", ".pth", ".pt", ".bin")
 
 
 @dataclass(kw_only=True)
 class TimmClassifier(Classifier):
-    """`pretrained` is true, false, a file of weights, or auto: true where the weights can be had."""
+    """`pretrained` is true, false, a file of weights, a run, or auto: true where the weights can be had.
+
+    With `stages`, the backbone ends early: its features are these stages' maps, each pooled over the image.
+    """
 
     backbone: str
     pretrained: bool | str = "auto"
     pool: Literal["avg", "max"] | None = None
+    stages: Annotated[tuple[Annotated[int, Ge(0)], ...], MinLen(1)] | None = None
     _weights: Path | None = field(default=None, init=False, repr=False)
 
     def prepare(self, layout: Layout) -> list[Notice]:
-        super().prepare(layout)
+        return super().prepare(layout) + self._find_weights(layout)
+
+    @property
+    def pretrained_run(self) -> str | None:
+        if isinstance(self.pretrained, bool) or self.pretrained == "auto":
+            return None
+        path = Path(self.pretrained).expanduser()
+        return None if path.is_file() or path.suffix in _WEIGHT_FILES else self.pretrained
+
+    def _find_weights(self, layout: Layout) -> list[Notice]:
+        if self.pretrained_run:
+            return []
         if isinstance(self.pretrained, str) and self.pretrained != "auto":
             self._weights = self._checked_file(Path(self.pretrained).expanduser().absolute(), layout)
         elif self.pretrained:
@@ -39,7 +58,7 @@ class TimmClassifier(Classifier):
     def _checked_file(self, path: Path, layout: Layout) -> Path:
         if not path.is_file():
             raise SettingError(
-                "model.pretrained", path, "it is not auto, true, false, or a file that exists."
+                "model.pretrained", path, "it is not auto, true, false, a run, or a file that exists."
             )
         try:
             fits = weights_fit(self.backbone, layout.shapes["image"], path)
@@ -51,7 +70,7 @@ class TimmClassifier(Classifier):
         return path
 
     def _build(self, layout: Layout, weights: Path | None = None) -> ScaledNetwork:
-        backbone = make_backbone(self.backbone, layout.shapes["image"], self.pool, weights)
+        backbone = make_backbone(self.backbone, layout.shapes["image"], self.pool, weights, self.stages)
         return self._wrap(self.network(layout.shapes, layout.classes, backbone), layout)
 
     def _untrained(self, layout: Layout) -> ScaledNetwork:

@@ -14,24 +14,30 @@ from torch import Tensor
 
 from ctgexp.errors import InputError, RunError
 from ctgexp.learners.base import FitContext, History
+from ctgexp.learners.hardware import plain_layout_on_mps
 from ctgexp.learners.samples import Samples
 from ctgexp.learners.trainer import last_checkpoint, make_trainer, silence_lightning, tended_workers
 from ctgexp.system.storage import write_json
 
 Batch = tuple[dict[str, Tensor], Tensor]  # named inputs, and labels
 
+VALUES = "values"  # beside the inputs of a batch: the measurement behind each label
 _HISTORY = "history.json"
 
 
-def to_batch(samples: Samples, device: torch.device | str = "cpu") -> Batch:
-    inputs = {name: torch.from_numpy(samples.load(name)).to(device) for name in samples.source}
+def to_batch(
+    samples: Samples, device: torch.device | str = "cpu", rng: np.random.Generator | None = None
+) -> Batch:
+    """With `rng`, it is augmented."""
+    arrays = samples.load_all(rng) | {VALUES: samples.values.astype(np.float32)}
+    inputs = {name: torch.from_numpy(array).to(device) for name, array in arrays.items()}
     return inputs, torch.from_numpy(samples.labels).long().to(device)
 
 
 class Batches:
     """Shuffled batches of near-equal size, so that batch norm never meets a last batch of one.
 
-    The order depends on `seed` alone. Each of `world` processes takes its own equal share.
+    The order and the augmentation depend on `seed` alone. Each of `world` processes takes an equal share.
     """
 
     def __init__(self, samples: Samples, batch_size: int) -> None:
@@ -45,8 +51,9 @@ class Batches:
     def __iter__(self) -> Iterator[Batch]:
         order = np.random.default_rng(self.seed).permutation(len(self.samples))
         share = order[self.rank :: self.world][: len(order) // self.world]
+        rng = np.random.default_rng([self.seed, self.rank, 1])
         for positions in np.array_split(share, len(self)):
-            yield to_batch(self.samples[positions])
+            yield to_batch(self.samples[positions], rng=rng)
 
 
 class EpochModule(pl.LightningModule):
@@ -124,9 +131,11 @@ class EpochModule(pl.LightningModule):
 def train(module: EpochModule, context: FitContext, **defaults: Any) -> tuple[History, torch.device]:
     """Fit, going on from a checkpoint if there is one. Returns the history, and the device used."""
     trainer = make_trainer(defaults | dict(context.trainer), context.folder)
+    plain_layout_on_mps(module, trainer.strategy.root_device)
     with warnings.catch_warnings(), tended_workers(trainer):
         warnings.filterwarnings("ignore", module="pytorch_lightning|lightning_fabric")
         trainer.fit(module, ckpt_path=last_checkpoint(context.folder), weights_only=True)
+    module.float()  # a precision such as bf16-true converts the weights themselves
     if not (context.folder / _HISTORY).exists():
         raise InputError("trainer: no epoch was trained. Raise trainer.max_steps or limit_train_batches.")
     # From the file, because worker processes hand back only the weights.

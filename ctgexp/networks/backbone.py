@@ -1,18 +1,48 @@
 """Any timm model, as a map from images to feature vectors."""
 
 import difflib
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import timm
 import torch
 from timm.models import load_state_dict
-from torch import nn
+from timm.models.efficientnet import EfficientNetFeatures
+from torch import Tensor, nn
 
 from ctgexp.errors import SettingError
 
 
-def make_backbone(name: str, shape: tuple[int, ...], pool: str | None, weights: Path | None) -> nn.Module:
+class PooledStages(nn.Module):
+    """The feature maps of some stages, each pooled over the image, side by side."""
+
+    def __init__(self, maps: Any, pool: str | None) -> None:
+        super().__init__()
+        self.maps, self.pool = maps, pool
+        if isinstance(maps, EfficientNetFeatures):  # it alone would go on through the later stages
+            maps.blocks = maps.blocks[: max(stage["stage"] for stage in maps.feature_info.get_dicts())]
+
+    def extra_repr(self) -> str:
+        return f"stages={self.maps.feature_info.out_indices}, pool={self.pool}"
+
+    def freezable(self) -> Iterator[nn.Module]:
+        for child in getattr(self.maps, "model", self.maps).children():
+            yield from child if child is getattr(self.maps, "blocks", None) else [child]
+
+    def forward(self, images: Tensor) -> Tensor:
+        axes = (1, 2) if getattr(self.maps, "output_fmt", None) == "NHWC" else (2, 3)
+        pool = torch.amax if self.pool == "max" else torch.mean
+        return torch.cat([pool(maps, axes) for maps in self.maps(images)], dim=1)
+
+
+def make_backbone(
+    name: str,
+    shape: tuple[int, ...],
+    pool: str | None,
+    weights: Path | None,
+    stages: Sequence[int] | None = None,
+) -> nn.Module:
     """(batch, channels, size, size) -> (batch, features). `pool` of None keeps the model's own pooling."""
     architecture = name.partition(".")[0]
     if not timm.is_model(architecture):
@@ -21,7 +51,9 @@ def make_backbone(name: str, shape: tuple[int, ...], pool: str | None, weights: 
     options: dict[str, Any] = {"num_classes": 0, "in_chans": shape[0]}
     if getattr(timm.get_pretrained_cfg(architecture), "fixed_input_size", False):
         options["img_size"] = shape[-1]
-    if pool:
+    if stages:
+        options |= {"features_only": True, "out_indices": tuple(stages)}
+    elif pool:
         options["global_pool"] = pool
     # VGG's own head expects 7 × 7 maps and holds 100 M weights. It is built one unit wide, and dropped.
     is_vgg = architecture in timm.list_models(module="vgg")
@@ -35,7 +67,17 @@ def make_backbone(name: str, shape: tuple[int, ...], pool: str | None, weights: 
             "file": str(weights),
             "custom_load": False,
         }
-    model: Any = timm.create_model(name if weights else architecture, pretrained=bool(weights), **options)
+    try:
+        model: Any = timm.create_model(name if weights else architecture, pretrained=bool(weights), **options)
+        if stages:
+            return PooledStages(model, pool)
+    except (IndexError, AssertionError, RuntimeError) as error:
+        if not stages:
+            raise
+        problem = (
+            f"{architecture} has no such stages ({error}). Lower them, or give null for the whole backbone."
+        )
+        raise SettingError("model.stages", list(stages), problem) from None
     return nn.Sequential(model.features, nn.Flatten()) if is_vgg else model
 
 

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from ctgexp.errors import SettingError
-from ctgexp.networks.base import Inputs, Network, Shapes
+from ctgexp.networks.base import Inputs, Network, Shapes, severity_loss
 from ctgexp.types import Count, NonNegative, ShareBelowOne
 
 _EPSILON = 1e-8
@@ -96,6 +96,10 @@ class CapsNet(Network):
         votes = torch.einsum("bnp,cnpd->bcnd", children, self.transforms).contiguous()
         return route(votes, self.routing_iterations)
 
+    @property
+    def backbone(self) -> nn.Module:  # type: ignore[override]
+        return self.primary
+
     def forward(self, inputs: Inputs) -> Tensor:
         return lengths(self.capsules(inputs["image"])).log()
 
@@ -107,6 +111,16 @@ class CapsNet(Network):
             loss = margin_loss(class_lengths, labels)
         else:
             loss = nn.functional.cross_entropy(logits, labels, reduction="none")
+        return logits, loss + self._reconstruction_loss(capsules, inputs["image"], labels)
+
+    def regression_losses(self, inputs: Inputs, labels: Tensor, severity: Tensor) -> tuple[Tensor, Tensor]:
+        capsules = self.capsules(inputs["image"])
+        logits = lengths(capsules).log()
+        return logits, severity_loss(logits, severity) + self._reconstruction_loss(
+            capsules, inputs["image"], labels
+        )
+
+    def _reconstruction_loss(self, capsules: Tensor, image: Tensor, labels: Tensor) -> Tensor:
         true_class = nn.functional.one_hot(labels, capsules.shape[1]).unsqueeze(-1)
         redrawn = self.decoder((capsules * true_class).flatten(1))
-        return logits, loss + self.reconstruction * (redrawn - inputs["image"].flatten(1)).square().mean(1)
+        return self.reconstruction * (redrawn - image.flatten(1)).square().mean(1)

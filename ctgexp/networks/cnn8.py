@@ -29,5 +29,9 @@ class Cnn8(Network):
         width = output_width(self.features, shapes["image"])
         self.head = nn.Sequential(nn.Flatten(), dense([width, hidden], dropout), nn.Linear(hidden, classes))
 
+    @property
+    def backbone(self) -> nn.Module:  # type: ignore[override]
+        return self.features
+
     def forward(self, inputs: Inputs) -> Tensor:
         return self.head(self.features(inputs["image"]))

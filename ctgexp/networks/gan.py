@@ -27,6 +27,11 @@ def _initialise(network: nn.Module) -> None:
     network.to(memory_format=torch.channels_last)
 
 
+def _fast_layout(maps: Tensor) -> Tensor:
+    """Channels-last, except on Apple's GPU, where batch norm fails on it."""
+    return maps.contiguous(memory_format=torch.contiguous_format if maps.is_mps else torch.channels_last)
+
+
 class FromImage(nn.Conv2d):
     """A 4 × 4 convolution of stride 2, as a 2 × 2 one over folded pixels: much faster on few channels."""
 
@@ -35,7 +40,7 @@ class FromImage(nn.Conv2d):
 
     def forward(self, images: Tensor) -> Tensor:
         folded = functional.pixel_unshuffle(functional.pad(images, (1, 1, 1, 1)), 2)
-        return super().forward(folded.contiguous(memory_format=torch.channels_last))
+        return super().forward(_fast_layout(folded))
 
 
 class ToImage(nn.Conv2d):
@@ -68,7 +73,7 @@ class Generator(nn.Module):
 
     def forward(self, codes: Tensor) -> Tensor:
         maps = self.project(codes).view(len(codes), self.side, self.side, -1)
-        return self.layers(maps.permute(0, 3, 1, 2))
+        return self.layers(_fast_layout(maps.permute(0, 3, 1, 2)))
 
 
 class Critic(nn.Module):

@@ -19,6 +19,7 @@ class ImageHead(Network):
     """
 
     inputs = ("image",)
+    embeds = "image"
 
     def __init__(
         self,
@@ -39,13 +40,14 @@ class ImageHead(Network):
         )
 
     def forward(self, inputs: Inputs) -> Tensor:
-        return self.head(self.backbone(inputs["image"]))
+        return self.head(self.embed(inputs["image"]))
 
 
 class MultiInput(Network):
     """Branches for an image and for clinical fields, joined (Alkanan, doctoral thesis, 2022, chapter 3)."""
 
     inputs: ClassVar[tuple[str, ...]] = ("image", "metadata")
+    embeds = "image"
 
     def __init__(
         self,
@@ -55,10 +57,13 @@ class MultiInput(Network):
         hidden: tuple[Count, Count] = (256, 128),
         dropout: ShareBelowOne = 0.3,
         l1: NonNegative = 1e-5,
+        normalise: bool = False,
     ) -> None:
         super().__init__()
         self.backbone, self.l1 = backbone, l1
-        self.sparse = nn.Linear(output_width(backbone, shapes["image"]), hidden[0])
+        width = output_width(backbone, shapes["image"])
+        self.normalise = nn.BatchNorm1d(width, eps=1e-8) if normalise else nn.Identity()
+        self.sparse = nn.Linear(width, hidden[0])
         self.image = nn.Sequential(
             nn.ReLU(),
             nn.Dropout(dropout),
@@ -75,7 +80,7 @@ class MultiInput(Network):
                 nn.init.zeros_(layer.bias)
 
     def forward(self, inputs: Inputs) -> Tensor:
-        image = self.image(self.sparse(self.backbone(inputs["image"])))
+        image = self.image(self.sparse(self.normalise(self.embed(inputs["image"]))))
         return self.head(torch.cat([image, self.metadata(inputs["metadata"])], dim=1))
 
     def penalty(self) -> Tensor:

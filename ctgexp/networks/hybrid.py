@@ -44,6 +44,10 @@ class Hybrid(Network):
         widths = [sum(widths), _JOINED_WIDTH] if len(widths) > 1 else widths
         self.head = nn.Sequential(dense(widths), nn.Linear(widths[-1], classes))
 
+    @property
+    def backbone(self) -> nn.Module:  # type: ignore[override]
+        return self.branches[self.inputs[0]]
+
     def forward(self, inputs: Inputs) -> Tensor:
         return self.head(torch.cat([branch(inputs[name]) for name, branch in self.branches.items()], dim=1))
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import torch
 from torch import nn
 
-from ctgexp.errors import SettingError
+from ctgexp.errors import InputError, SettingError
 
 
 def dense(widths: Sequence[int], dropout: float = 0.0) -> nn.Sequential:
@@ -15,14 +15,19 @@ def dense(widths: Sequence[int], dropout: float = 0.0) -> nn.Sequential:
     return nn.Sequential(*(layer for block in blocks for layer in block))
 
 
-def output_width(module: nn.Module, image_shape: tuple[int, ...]) -> int:
-    """How many values `module` makes of one image. Refuses an image that it cannot take."""
+def output_width(module: nn.Module, shape: tuple[int, ...]) -> int:
+    """How many values `module` makes of one image or signal. Refuses one that it cannot take."""
     try:
         with torch.no_grad():
-            return int(module.eval()(torch.zeros(1, *image_shape)).numel())
+            return int(module.eval()(torch.zeros(1, *shape)).numel())
     except (RuntimeError, AssertionError) as error:
         cause = str(error).splitlines()[0].rstrip(".")
+        if len(shape) == 2:
+            problem = (
+                f"this network cannot take {shape[-1]} points ({cause}). Raise window.minutes or encoder.hz."
+            )
+            raise InputError(problem) from None
         problem = f"this network cannot take that size ({cause}). Raise it, or try a multiple of 32."
-        raise SettingError("encoder.size", image_shape[-1], problem) from None
+        raise SettingError("encoder.size", shape[-1], problem) from None
     finally:
         module.train()

@@ -34,6 +34,15 @@ class PlainModule(Network):
             return self.module.losses(inputs, labels)
         return super().losses(inputs, labels)
 
+    def regression_losses(self, inputs: Inputs, labels: Tensor, severity: Tensor) -> tuple[Tensor, Tensor]:
+        if isinstance(self.module, Network):
+            return self.module.regression_losses(inputs, labels, severity)
+        return super().regression_losses(inputs, labels, severity)
+
+    @property
+    def backbone(self) -> nn.Module:  # type: ignore[override]
+        return self.module.backbone  # type: ignore[return-value]
+
     def penalty(self) -> Tensor:
         return self.module.penalty() if isinstance(self.module, Network) else super().penalty()
 

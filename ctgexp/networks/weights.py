@@ -1,20 +1,29 @@
-"""Finding the pretrained weights of a timm model."""
+"""Reading our own weights, and finding the pretrained weights of a timm model."""
 
 from contextlib import suppress
 from pathlib import Path
 
-import timm
-from huggingface_hub import hf_hub_download
+import safetensors.torch
+from torch import Tensor
 
 from ctgexp.errors import InputError
 from ctgexp.system.console import note
 from ctgexp.system.environment import offline
 
+WEIGHTS = "weights.safetensors"
 _FILE = "model.safetensors"
+
+
+def read_tensors(path: Path) -> dict[str, Tensor]:
+    """Into memory. A mapped file could not be deleted on Windows, and overwriting it would change a model."""
+    return safetensors.torch.load(path.read_bytes())
 
 
 def find_weights(name: str) -> Path:
     """The weights in Hugging Face's cache, downloaded on first use. Raises if they cannot be had."""
+    import timm  # slow, and only image networks need it
+    from huggingface_hub import hf_hub_download
+
     try:
         repository = getattr(timm.get_pretrained_cfg(name), "hf_hub_id", None)
     except RuntimeError:  # an unknown tag

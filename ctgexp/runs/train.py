@@ -1,7 +1,8 @@
 """A run that trains: from its config to its report and saved model."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ctgexp.config.compose import Config
@@ -10,7 +11,7 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.evaluation.cross_validation import CrossValidation, cross_validate
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.result import combine_folds
-from ctgexp.evaluation.task import Task, prepare_task
+from ctgexp.evaluation.task import Task, for_training, prepare_task
 from ctgexp.inference.saving import save_model
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
@@ -29,8 +30,15 @@ def run_experiment(config: Config) -> dict[str, Any]:
 
 
 @guarded()
-def train(attempt: Attempt, *, quiet: bool = False) -> Concluded:
-    setup = build_setup(attempt.config)
+def train(
+    attempt: Attempt,
+    *,
+    quiet: bool = False,
+    trains_here: bool = True,
+    before_folds: Callable[[Task, OpenRun], None] | None = None,
+) -> Concluded:
+    """`before_folds` may have them trained elsewhere, into the run's work folder."""
+    setup = build_setup(attempt.config, trains_here=trains_here)
     attempt.connect()
     cohort = setup.dataset.load()
     notices = [*cohort.notices, *setup.notices]
@@ -39,6 +47,8 @@ def train(attempt: Attempt, *, quiet: bool = False) -> Concluded:
     task = checked_task(setup, cohort, cache=attempt.track)
 
     with open_run(attempt, training_tags(setup, task, notices), notices) as run:
+        if before_folds:
+            before_folds(task, run)
         result = combine_folds(task, list(run_folds(setup, task, run, notices)), notices)
         if attempt.track:
             of_saving = save_model(run.artifacts / "model", run.describe(result), setup.learner)
@@ -50,7 +60,12 @@ def checked_task(setup: Setup, cohort: Cohort, *, cache: bool = True) -> Task:
     task = prepare_task(cohort, setup.target, setup.pipeline, setup.protocol, cache=cache)
     for split in task.splits:
         setup.learner.check(task.sides(split)[0])
-    return task
+    pipeline, entries = task.pipeline, task.outcomes.entries
+    encoders = setup.learner.precomputed(pipeline.encoders, task.layout, setup.accelerator)
+    samples = for_training(
+        task.samples, cohort, entries, pipeline, encoders, setup.augment, setup.seed, cache=cache
+    )
+    return replace(task, samples=samples)
 
 
 def training_tags(setup: Setup, task: Task, notices: Sequence[Notice]) -> dict[str, str]:
@@ -61,5 +76,8 @@ def training_tags(setup: Setup, task: Task, notices: Sequence[Notice]) -> dict[s
 def run_folds(
     setup: Setup, task: Task, run: OpenRun, notices: Sequence[Notice]
 ) -> Generator[FoldResult, None, None]:
-    plan = CrossValidation(task, setup.learner, setup.seed, run.work, setup.trainer, run.attempt.track)
-    return cross_validate(plan, run.fold_watcher(notices))
+    return cross_validate(fold_plan(setup, task, run.work, run.attempt.track), run.fold_watcher(notices))
+
+
+def fold_plan(setup: Setup, task: Task, work: Path, saves_models: bool = True) -> CrossValidation:
+    return CrossValidation(task, setup.learner, setup.seed, work, setup.trainer, saves_models)

@@ -1,6 +1,6 @@
 """Cutting equal windows from the end of a recording."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated
 
 import numpy as np
@@ -24,6 +24,11 @@ class Windows:
     def __len__(self) -> int:
         return len(self.fhr)
 
+    def last(self, samples: int) -> "Windows":
+        """The end of each window."""
+        cut = self.fhr.shape[1] - samples
+        return replace(self, fhr=self.fhr[:, cut:], uc=self.uc[:, cut:], start_s=self.start_s + cut / self.fs)
+
 
 @dataclass(frozen=True)
 class Windowing:
@@ -40,7 +45,12 @@ class Windowing:
     min_signal: ShareBelowOne = 0.2
     pad: bool = False
 
-    def __call__(self, record: Record) -> Windows:
+    @property
+    def samples(self) -> int:
+        return round(self.minutes * (60 * FS))
+
+    def __call__(self, record: Record, lead: int = 0) -> Windows:
+        """`lead` adds that many earlier samples to each window, and changes nothing else."""
         present = np.flatnonzero(~np.isnan(record.fhr))
         if not len(present):
             raise UnusableRecord("no FHR signal")
@@ -54,13 +64,13 @@ class Windowing:
                 f"too short: {(present[-1] + 1) / per_minute:.1f} min up to the last valid sample, "
                 f"and the window needs {self.minutes + self.end_minutes:g}"
             )
-        positions = ends[:, None] + np.arange(-length, 0)
+        positions = ends[:, None] + np.arange(-length - lead, 0)
         fhr, uc = (np.where(positions >= 0, x[positions.clip(0)], np.nan) for x in (record.fhr, record.uc))
-        signal = 1 - np.isnan(fhr).mean(axis=1)
+        signal = 1 - np.isnan(fhr[:, lead:]).mean(axis=1)
         kept = signal >= self.min_signal
         if not kept.any():
             raise UnusableRecord(
                 f"mostly lost: its best window holds {signal.max():.0%} signal, "
                 f"and window.min_signal asks for {self.min_signal:.0%}"
             )
-        return Windows(fhr[kept], uc[kept], (ends[kept] - length) / record.fs, record.fs, record.meta)
+        return Windows(fhr[kept], uc[kept], (ends[kept] - length - lead) / record.fs, record.fs, record.meta)

@@ -152,7 +152,7 @@ def test_what_cannot_work_is_refused_before_training():
     with pytest.raises(InputError, match=r"encoder\.size=28: .* 16 or 32"):
         small().prepare(replace(LAYOUT, shapes={"image": (1, 28, 28)}))
     with pytest.raises(InputError, match="GB of memory"):
-        small(batch_size=10**5).prepare(replace(LAYOUT, shapes={"image": (1, 4096, 4096)}))
+        small(batch_size=10**5).check_trainer(replace(LAYOUT, shapes={"image": (1, 4096, 4096)}), {})
     with pytest.raises(InputError, match="3 classes"):
         small().prepare(replace(LAYOUT, classes=3))
     with pytest.raises(InputError, match=r"10 patients or more, but a training fold has 9\."):

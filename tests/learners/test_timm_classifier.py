@@ -11,6 +11,7 @@ from tests.helpers import config_of
 def prepared(*overrides):
     pipeline, learner = build_model(config_of("model=resnet", "image_size=32", *overrides))
     notices = learner.prepare(pipeline.layout(2))
+    learner.check_trainer(pipeline.layout(2), {})
     return learner._untrained(pipeline.layout(2)).network, notices
 
 

@@ -1,18 +1,18 @@
 """AnoGAN as a learner."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import torch
-from safetensors.torch import load_file, save_file
+from safetensors.torch import save_file
 from torch import Tensor
 
 from ctgexp.encoders.pipeline import Layout
-from ctgexp.errors import InputError
+from ctgexp.errors import InputError, SettingError
 from ctgexp.learners import training
 from ctgexp.learners.base import Findings, FitContext, History, Learner
 from ctgexp.learners.gan import findings
@@ -26,6 +26,7 @@ from ctgexp.learners.gan.search import LatentSearch, Redrawn
 from ctgexp.learners.hardware import has_bf16, refuse_if_too_large
 from ctgexp.learners.samples import Samples
 from ctgexp.networks.gan import Critic, Generator
+from ctgexp.networks.weights import read_tensors
 from ctgexp.types import Count, Floats, Notice, Positive, ProperShare, ShareBelowOne
 
 _WEIGHTS = "weights.safetensors"
@@ -72,8 +73,20 @@ class AnoGan(Learner):
                 f"a GAN only tells normal from not normal, and this target has {layout.classes} classes. "
                 "Choose one with two, such as target=ph715."
             )
-        refuse_if_too_large(lambda: self._build(layout), layout, self.batch_size)
+        with torch.device("meta"):  # only to hear its refusals
+            self._build(layout)
         return self.quality.prepare() if self.quality else []
+
+    def check_trainer(self, layout: Layout, trainer: Mapping[str, Any]) -> None:
+        if str(precision := trainer.get("precision", 32)) in ("bf16-true", "16-true", "64-true", "64"):
+            problem = "a GAN keeps its weights, and their average, in float32. Use bf16-mixed or 32-true."
+            raise SettingError("trainer.precision", precision, problem)
+        if clip := trainer.get("gradient_clip_val"):
+            problem = "a GAN steps its own optimisers, and its objective bounds the critic. Leave it out."
+            raise SettingError("trainer.gradient_clip_val", clip, problem)
+        refuse_if_too_large(
+            lambda: self._build(layout), layout, self.batch_size, trainer.get("accelerator", "auto")
+        )
 
     def check(self, train: Samples) -> None:
         self._normals(train, seed=0)
@@ -132,7 +145,7 @@ class AnoGan(Learner):
         save_file({name: value.cpu().contiguous() for name, value in tensors.items()}, folder / _WEIGHTS)
 
     def load(self, folder: Path, layout: Layout) -> None:
-        tensors = load_file(folder / _WEIGHTS)
+        tensors = read_tensors(folder / _WEIGHTS)
         self.start_codes, self.cutoffs = tensors.pop("start_codes"), tensors.pop("cutoffs").numpy()
         self.calibration = Calibration(*tensors.pop("calibration").tolist())
         self.pair = self._build(layout).requires_grad_(False).eval()

@@ -1,0 +1,180 @@
+"""One-dimensional networks on the signal: ours, and those that the field has published."""
+
+from itertools import pairwise
+from typing import Annotated, ClassVar
+
+import torch
+from annotated_types import MinLen
+from torch import Tensor, nn
+
+from ctgexp.errors import SettingError
+from ctgexp.networks.base import Inputs, Network, Shapes
+from ctgexp.networks.layers import dense, output_width
+from ctgexp.types import Count, ShareBelowOne
+
+Counts = Annotated[tuple[Count, ...], MinLen(1)]
+
+
+class MeanOverTime(nn.Module):
+    """(batch, channels, time) -> the means over the whole, and over its last half, quarter and so on."""
+
+    def __init__(self, spans: int = 1) -> None:
+        super().__init__()
+        self.spans = spans
+
+    def forward(self, maps: Tensor) -> Tensor:
+        lengths = (max(1, maps.shape[2] >> halvings) for halvings in range(self.spans))
+        return torch.cat([maps[..., -length:].mean(2) for length in lengths], dim=1)
+
+
+def _convolution(channels: int, filters: int, kernel: int, stride: int = 1) -> nn.Sequential:
+    padding = kernel // 2 if stride > 1 else "same"
+    layer = nn.Conv1d(channels, filters, kernel, stride, padding, bias=False)
+    return nn.Sequential(layer, nn.BatchNorm1d(filters))
+
+
+class _SignalNetwork(Network):
+    inputs: ClassVar[tuple[str, ...]] = ("signal",)
+    embeds = "signal"
+    head: nn.Module
+
+    def forward(self, inputs: Inputs) -> Tensor:
+        return self.head(self.embed(inputs["signal"]))
+
+
+class FhrNet(_SignalNetwork):
+    """Strided convolutions, means over time, and a linear output. It takes a window of any length."""
+
+    def __init__(
+        self,
+        shapes: Shapes,
+        classes: int,
+        widths: Counts = (24, 24, 48, 48),
+        strides: Counts = (4, 3, 3, 2),
+        kernel: Count = 7,
+        spans: Count = 1,
+        dropout: ShareBelowOne = 0.2,
+    ) -> None:
+        super().__init__()
+        if len(strides) != len(widths):
+            raise SettingError(
+                "model.network.strides", list(strides), f"give {len(widths)}: one for each width."
+            )
+        layers = zip(pairwise([shapes["signal"][0], *widths]), strides, strict=True)
+        stages = [_convolution(*pair, kernel, stride).append(nn.ReLU(True)) for pair, stride in layers]
+        self.backbone = nn.Sequential(*stages, MeanOverTime(spans))
+        self.head = nn.Sequential(nn.Dropout(dropout), nn.Linear(spans * widths[-1], classes))
+
+
+class CtgNet(_SignalNetwork):
+    """A temporal, a depthwise and a separable convolution (Ogasawara et al., Sci Rep 11, 2021)."""
+
+    def __init__(
+        self,
+        shapes: Shapes,
+        classes: int,
+        filters: Count = 4,
+        depth: Count = 2,
+        kernel: Count = 30,
+        separable_kernel: Count = 7,
+        pool: Count = 4,
+        dropout: ShareBelowOne = 0.25,
+    ) -> None:
+        super().__init__()
+        channels, wide = shapes["signal"][0], filters * depth
+
+        def activation() -> list[nn.Module]:
+            return [nn.BatchNorm1d(wide), nn.ELU(), nn.AvgPool1d(pool), nn.Dropout(dropout)]
+
+        temporal = nn.Conv2d(1, filters, (1, kernel), padding=(0, kernel // 2), bias=False)
+        across = nn.Conv2d(filters, wide, (channels, 1), groups=filters, bias=False)
+        along = nn.Conv1d(wide, wide, separable_kernel, padding="same", groups=wide, bias=False)
+        self.backbone = nn.Sequential(
+            nn.Sequential(nn.Unflatten(1, (1, channels)), temporal, nn.BatchNorm2d(filters)),
+            nn.Sequential(across, nn.Flatten(2), *activation()),
+            nn.Sequential(along, nn.Conv1d(wide, wide, 1, bias=False), *activation(), nn.Flatten()),
+        )
+        self.head = nn.Linear(output_width(self.backbone, shapes["signal"]), classes)
+
+
+class _SideBySide(nn.ModuleList):
+    def forward(self, signal: Tensor) -> Tensor:
+        return torch.cat([branch(signal) for branch in self], dim=1)
+
+
+class FhrLiNet(_SignalNetwork):
+    """Convolutions at three scales, two more, and a mean over time (Mendis et al., Sci Rep 14, 2024)."""
+
+    def __init__(
+        self,
+        shapes: Shapes,
+        classes: int,
+        filters: Count = 160,
+        kernels: Counts = (5, 15, 25),
+        width: Count = 128,
+        hidden: Count = 64,
+        dropout: ShareBelowOne = 0.2,
+    ) -> None:
+        super().__init__()
+        channels = shapes["signal"][0]
+        scales = _SideBySide(nn.Conv1d(channels, filters, kernel, padding="same") for kernel in kernels)
+        self.backbone = nn.Sequential(
+            nn.Sequential(nn.BatchNorm1d(channels), scales, nn.ReLU(True), nn.MaxPool1d(2, ceil_mode=True)),
+            nn.Sequential(nn.Conv1d(filters * len(kernels), width, 7, padding="same"), nn.ReLU(True)),
+            nn.Sequential(nn.Conv1d(width, width, 9, padding="same"), nn.ReLU(True), MeanOverTime()),
+        )
+        self.head = nn.Sequential(dense([width, hidden], dropout), nn.Linear(hidden, classes))
+
+
+class _Residual(nn.Module):
+    def __init__(self, channels: int, width: int, kernels: tuple[int, ...], stride: int) -> None:
+        super().__init__()
+        self.layers = _convolution(channels, width, kernels[0] | (stride > 1), stride)  # odd, if it strides
+        for kernel in kernels[1:]:
+            self.layers.append(nn.ReLU(True)).extend(_convolution(width, width, kernel))
+        same = channels == width and stride == 1
+        self.shortcut = nn.BatchNorm1d(width) if same else _convolution(channels, width, 1, stride)
+
+    def forward(self, maps: Tensor) -> Tensor:
+        return (self.layers(maps) + self.shortcut(maps)).relu_()
+
+
+class ResNet1d(_SignalNetwork):
+    """Residual blocks and a mean over time (Mendis et al., IEEE TBME 2026, whose `stride` is 1)."""
+
+    def __init__(
+        self,
+        shapes: Shapes,
+        classes: int,
+        widths: Counts = (64, 128, 128),
+        kernels: Counts = (8, 5, 3),
+        stride: Count = 1,
+    ) -> None:
+        super().__init__()
+        blocks = (_Residual(*pair, kernels, stride) for pair in pairwise([shapes["signal"][0], *widths]))
+        self.backbone = nn.Sequential(*blocks, MeanOverTime())
+        self.head = nn.Linear(widths[-1], classes)
+
+
+class FusionResNet(ResNet1d):
+    """`ResNet1d`, whose pooled vector is multiplied by gates that a few features and fields set."""
+
+    inputs = ("signal", "features", "metadata")
+
+    def __init__(
+        self,
+        shapes: Shapes,
+        classes: int,
+        widths: Counts = (64, 128, 128),
+        kernels: Counts = (8, 5, 3),
+        stride: Count = 1,
+        hidden: Count = 10,
+        dropout: ShareBelowOne = 0.2,
+    ) -> None:
+        super().__init__(shapes, classes, widths, kernels, stride)
+        side = dense([shapes["features"][0] + shapes["metadata"][0], hidden], dropout)
+        self.gates = nn.Sequential(side, nn.Linear(hidden, widths[-1]), nn.Sigmoid())
+
+    def forward(self, inputs: Inputs) -> Tensor:
+        gates = self.gates(torch.cat([inputs["features"], inputs["metadata"]], dim=1))
+        return self.head(self.embed(inputs["signal"]) * gates)
