@@ -11,6 +11,7 @@ class Explanation:
 
     times: Floats
     scores: Floats  # had the recording stopped at each of `times`
+    threshold: float | None  # of the model behind `scores`; None beyond two classes
     span: tuple[float, float]  # the first and last moment in the windows behind the final score
     mask_starts: Floats
     mask_minutes: int

@@ -1,6 +1,6 @@
 """A task for a model that was trained elsewhere: every record is a test record."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.data.targets import Target
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, list_problems
+from ctgexp.evaluation.blending import whole_records
 from ctgexp.evaluation.folds import Protocol, Split
 from ctgexp.evaluation.metrics import intervals, measure
 from ctgexp.evaluation.result import Result
@@ -46,6 +47,13 @@ def prepare_external(cohort: Cohort, target: Target, pipeline: Pipeline) -> Exte
     splits = protocol.splits(outcomes.labels, outcomes.patients)
     excluded = dict(sorted((cohort.skipped | outcomes.excluded | unusable).items()))
     return ExternalTask(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded)
+
+
+def common_records(tasks: Sequence[Task]) -> Task:
+    """The whole records that the pipeline of every task can use."""
+    unscored = {record: reason for task in tasks for record, reason in task.excluded.items()}
+    first = tasks[0]
+    return whole_records(ExternalTask, first.cohort, first.target, first.outcomes, first.protocol, unscored)
 
 
 def mark_overlap(result: Result, training_digests: Set[str]) -> Result:

@@ -1,1 +1,1 @@
-"""A saved model: a run's pipeline, and the learners of its first repeat, whose scores are averaged."""
+"""A saved model: one or more pipelines, each with its fold models, whose scores are averaged."""

@@ -2,21 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from copy import deepcopy
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ctgexp.config.setup import MODEL_KEYS, build_model
+from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
-from ctgexp.inference.manifest import MANIFEST, Manifest, member_folder
-from ctgexp.inference.trust import refuse_foreign_code
-from ctgexp.learners.base import Learner
-from ctgexp.learners.samples import Samples
-from ctgexp.signal.windows import Windows
+from ctgexp.inference.manifest import MANIFEST, Manifest
+from ctgexp.inference.parts import Encoded, load_parts
 from ctgexp.system import console
 from ctgexp.types import Floats, Notice
+
+Fold = tuple[int, int]  # repeat, fold
 
 
 @contextmanager
@@ -38,41 +35,35 @@ def model_folder(run: str | Path) -> Iterator[Path]:
             ) from None
         raise
     with found.artifact("model") as folder:
-        if not (folder / MANIFEST).is_file():
-            raise InputError(
-                f"run {found.name} has no model at {folder}. Trials of searches, predictions made elsewhere "
-                "and runs that say so in their report save none. If the runs were moved, give its folder."
-            )
+        require_model(folder, found.name)
         yield folder
 
 
-class Ensemble:
-    """The pipeline and the fitted learners. Nothing of the folder is needed once they are loaded."""
+def require_model(folder: Path, name: str) -> None:
+    if not (folder / MANIFEST).is_file():
+        raise InputError(
+            f"run {name} has no model at {folder}. Trials of searches, predictions made elsewhere "
+            "and runs that say so in their report save none. If the runs were moved, give its folder."
+        )
 
-    def __init__(self, folder: Path, *, trust_code: bool = False) -> None:
+
+class Ensemble:
+    """The pipelines and their fitted learners. Nothing of the folder is needed once they are loaded."""
+
+    def __init__(self, folder: Path, *, trust_code: bool = False, every_repeat: bool = False) -> None:
         self.manifest = Manifest.read(folder)
-        config = {key: self.manifest.config[key] for key in MODEL_KEYS}
-        if not trust_code:
-            refuse_foreign_code(config, folder)
-        try:
-            self.pipeline, template = build_model(config)
-            self._members = [self._load(template, folder, n) for n in range(self.manifest.members)]
-        except Exception as error:  # each library refuses a damaged file in its own way
-            cause = " ".join(str(error).split())[:400].rstrip(".")
-            raise InputError(
-                f"the model in {folder} cannot be loaded: {cause}. Copy the whole folder again, or install "
-                "the versions in its requirements.txt."
-            ) from error
-        self.cutoffs: Floats = np.mean([member.cutoffs for member in self._members], axis=0)
+        self.parts = list(load_parts(folder, self.manifest, trust_code=trust_code, every_repeat=every_repeat))
+        self.repeats = min(len(part.repeats) for part in self.parts)
+        self.cutoffs = self.cutoffs_of(None)
         self.training_digests = frozenset(self.manifest.training_digests)
 
-    def _load(self, template: Learner, folder: Path, number: int) -> Learner:
-        member, layout = deepcopy(template), self.pipeline.layout(len(self.manifest.classes))
-        member.load(member_folder(folder, number), layout)
-        if not number:  # a file that does not fit its settings should fail here, and not on a recording
-            blank = {name: np.zeros((1, *shape), np.float32) for name, shape in layout.shapes.items()}
-            member.predict_proba(Samples.unlabelled(blank))
-        return member
+    @property
+    def pipelines(self) -> list[Pipeline]:
+        return [part.pipeline for part in self.parts]
+
+    @property
+    def fields(self) -> list[str]:
+        return sorted({name for part in self.parts for name in part.pipeline.fields})
 
     @property
     def notices(self) -> list[Notice]:
@@ -83,19 +74,28 @@ class Ensemble:
         """Beyond two classes, no single number decides."""
         return float(self.cutoffs[1]) if len(self.cutoffs) == 2 else None
 
-    def predict_proba(self, samples: Samples) -> Floats:
-        """(samples, classes): the mean of the members."""
-        return np.mean([member.predict_proba(samples) for member in self._members], axis=0)
+    def cutoffs_of(self, fold: Fold | None) -> Floats:
+        """Of one fold model, or the mean of the first repeat's."""
+        repeat = fold[0] if fold else 0
+        if self.manifest.cutoffs:
+            by_fold = np.array(self.manifest.cutoffs[repeat])
+            return by_fold[fold[1]] if fold else by_fold.mean(axis=0)
+        by_part = [np.array([member.cutoffs for member in part.repeats[repeat]]) for part in self.parts]
+        return self.mean([by_fold[fold[1]] if fold else by_fold.mean(axis=0) for by_fold in by_part])
 
-    def score_windows(self, records: Sequence[Windows]) -> Floats:
-        """(records, classes), pooled over each record's windows as in the run."""
-        encoded = [self.pipeline.encode(windows) for windows in records]
-        inputs = {name: np.concatenate([each[name] for each in encoded]) for name in encoded[0]}
-        counts, views = [len(windows) for windows in records], self.pipeline.views
-        owners = np.repeat(np.arange(len(records)), np.multiply(counts, views))
-        ages = np.repeat(np.concatenate([np.arange(count)[::-1] for count in counts]), views)
-        samples = replace(Samples.unlabelled(inputs), records=owners, patients=owners, windows=ages)
-        return samples.pool(self.predict_proba(samples))[1]
+    def mean(self, by_part: Sequence[Floats]) -> Floats:
+        return np.sum([part.weight * each for part, each in zip(self.parts, by_part, strict=True)], axis=0)
+
+    def score(self, records: Sequence[Sequence[Encoded] | None], fold: Fold | None = None) -> Floats:
+        """(records, classes), from each record's inputs for every part; NaN for a record that is None.
+
+        With `fold`, that fold model alone scores them.
+        """
+        scores = np.full((len(records), len(self.cutoffs)), np.nan)
+        if usable := {number: inputs for number, inputs in enumerate(records) if inputs is not None}:
+            by_part = zip(self.parts, zip(*usable.values(), strict=True), strict=True)
+            scores[list(usable)] = self.mean([part.score(inputs, fold) for part, inputs in by_part])
+        return scores
 
 
 def open_ensemble(run: str | Path, *, trust_code: bool) -> Ensemble:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from annotated_types import MinLen
-from pydantic import BaseModel, ValidationError, field_validator
+from pydantic import BaseModel, NonNegativeInt, ValidationError, ValidationInfo, field_validator
 
 from ctgexp.config.setup import MODEL_KEYS
 from ctgexp.config.upgrade import with_current_names
@@ -13,6 +13,7 @@ from ctgexp.system.storage import FORMAT, read_versioned, write_json
 from ctgexp.types import Count
 
 MANIFEST = "model.json"
+LATER_REPEATS = "later-repeats"
 
 
 class Manifest(BaseModel, frozen=True):
@@ -23,13 +24,19 @@ class Manifest(BaseModel, frozen=True):
     classes: Annotated[tuple[str, ...], MinLen(2)]
     notices: dict[str, str]  # tag -> text
     members: Count  # in the folders fold-0, fold-1, ...
-    config: dict[str, Any]  # MODEL_KEYS, and the target
+    repeats: Count = 1  # whose fold models were saved. Only a timeline needs more than the first
+    parts: NonNegativeInt = 0  # of a blend: whole models, in the folders part-0, part-1, ...
+    config: dict[str, Any]  # the target, and unless it is a blend MODEL_KEYS
     training_digests: list[str]  # of the signals that any member was fitted on
+    held_out: dict[str, NonNegativeInt] = {}  # such a digest -> the member that was tested on it
+    cutoffs: list[list[list[float]]] = []  # of a blend: (repeats, folds, classes)
+    ranges: dict[str, tuple[float, float]] = {}  # the lowest and highest of each measure in training
 
     @field_validator("config")
     @classmethod
-    def _is_whole(cls, config: dict[str, Any]) -> dict[str, Any]:
-        if missing := [key for key in (*MODEL_KEYS, "target") if key not in config]:
+    def _is_whole(cls, config: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        needed = () if info.data.get("parts") else MODEL_KEYS
+        if missing := [key for key in (*needed, "target") if key not in config]:
             raise ValueError(f"it lacks {', '.join(missing)}")
         return with_current_names(config)
 
@@ -47,5 +54,9 @@ class Manifest(BaseModel, frozen=True):
         write_json(folder / MANIFEST, self.model_dump())
 
 
-def member_folder(folder: Path, number: int) -> Path:
-    return folder / f"fold-{number}"
+def member_folder(folder: Path, number: int, repeat: int = 0) -> Path:
+    return folder / (f"{LATER_REPEATS}/repeat-{repeat}-fold-{number}" if repeat else f"fold-{number}")
+
+
+def part_folder(folder: Path, number: int) -> Path:
+    return folder / f"part-{number}"

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Sequence, Set
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +11,13 @@ import numpy as np
 from ctgexp.config.build import targets_in
 from ctgexp.config.live import unbuildable
 from ctgexp.config.setup import MODEL_KEYS
+from ctgexp.evaluation.external import ExternalTask
 from ctgexp.evaluation.result import Result
-from ctgexp.inference.manifest import Manifest, member_folder
+from ctgexp.evaluation.task import Task
+from ctgexp.inference.manifest import Manifest, member_folder, part_folder
 from ctgexp.inference.scoring import column_types
 from ctgexp.learners.base import NOT_SAVED, Learner, not_saved
+from ctgexp.system.storage import copy_files
 from ctgexp.types import Notice
 
 if TYPE_CHECKING:  # scoring a folder needs neither Matplotlib nor MLflow
@@ -29,7 +33,7 @@ _WORDING = {
 
 
 def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
-    """Save the first repeat's fold models, if that can be done. Returns what the run must say about it."""
+    """Save the fold models, if that can be done. Returns what the run must say about it."""
     from ctgexp.tracking.mlmodel import write_mlmodel
 
     task = run.result.task
@@ -37,13 +41,15 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
     if any(notice.tag == NOT_SAVED for notice in run.result.notices):
         return []
     config = {key: run.config[key] for key in (*MODEL_KEYS, "target")}
-    config["model"] = learner.saved_settings(config["model"], [fold.model for fold in members])
+    config["model"] = learner.saved_settings(config["model"], [fold.model for fold in run.result.folds])
     if names := unbuildable(config):
         cure = "A class or function at the top level of a module, with plain settings, can be saved"
         return [not_saved(f"only pickle could store {', '.join(dict.fromkeys(names))}. {cure}")]
-    for number, fold in enumerate(members):
-        shutil.copytree(fold.model, member_folder(folder, number), dirs_exist_ok=True)
+    for fold in run.result.folds:
+        place = member_folder(folder, fold.split.fold, fold.split.repeat)
+        shutil.copytree(fold.model, place, dirs_exist_ok=True)
     fitted = np.unique(np.concatenate([task.sides(fold.split)[0].records for fold in members]))
+    digests = {task.outcomes.entries[position].digest for position in fitted}
     manifest = Manifest(
         run_id=run.id,
         name=run.name,
@@ -51,8 +57,10 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
         classes=task.outcomes.classes,
         notices=_notices(run.result),
         members=len(members),
+        repeats=task.protocol.repeats,
         config=config | {"model": _without_paths(config["model"])},
-        training_digests=sorted({task.outcomes.entries[position].digest for position in fitted}),
+        training_digests=sorted(digests),
+        held_out=_held_out(task, digests),
     )
     manifest.write(folder)
     write_mlmodel(folder, run.id, task.pipeline.fields, column_types(len(task.outcomes.classes)))
@@ -62,6 +70,47 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
             Notice("own_code", f"{text} before loading it with trust_code=True, or move it into a module.")
         ]
     return []
+
+
+def save_blend(folder: Path, run: "RunInfo", models: Sequence[Path]) -> None:
+    """A model whose parts are copies of `models`."""
+    from ctgexp.tracking.mlmodel import input_fields, write_mlmodel
+
+    task, parts = run.result.task, [Manifest.read(model) for model in models]
+    for number, model in enumerate(models):
+        copy_files(model, part_folder(folder, number))
+    digests = {digest for part in parts for digest in part.training_digests}
+    manifest = Manifest(
+        run_id=run.id,
+        name=run.name,
+        target=parts[0].target,
+        classes=parts[0].classes,
+        notices={tag: text for part in reversed(parts) for tag, text in part.notices.items()},
+        members=parts[0].members,
+        repeats=min(part.repeats for part in parts),
+        parts=len(parts),
+        config={"target": parts[0].config["target"]},
+        training_digests=sorted(digests),
+    )
+    if not isinstance(task, ExternalTask):  # whose one split is not the folds that the parts were fitted on
+        cutoffs = np.reshape(
+            [fold.cutoffs for fold in run.result.folds], (-1, manifest.members, len(manifest.classes))
+        )
+        manifest = manifest.model_copy(
+            update={"held_out": _held_out(task, digests), "cutoffs": cutoffs.tolist()}
+        )
+    manifest.write(folder)
+    fields = sorted({name for model in models for name in input_fields(model)})
+    write_mlmodel(folder, run.id, fields, column_types(len(manifest.classes)))
+
+
+def _held_out(task: Task, digests: Set[str]) -> dict[str, int]:
+    """Sorted by digest, so that the order says nothing of the ids."""
+    splits = [] if task.protocol.leaky else [split for split in task.splits if split.repeat == 0]
+    folds = {
+        task.outcomes.entries[position].digest: split.fold for split in splits for position in split.test
+    }
+    return {digest: folds[digest] for digest in sorted(digests) if digest in folds}
 
 
 def _notices(result: Result) -> dict[str, str]:

@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,12 @@ import pandas as pd
 from ctgexp.data.fields import parse_field
 from ctgexp.data.record import Record, missing_as_nan
 from ctgexp.data.resampling import refuse_long, resample
+from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, UnusableRecord, list_problems
 from ctgexp.inference.ensemble import Ensemble
+from ctgexp.inference.parts import Encoded, in_batches
 from ctgexp.learners.base import decide
+from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats
 
 Row = dict[str, Any]  # of the table of predictions; what is absent is empty there
@@ -39,7 +42,7 @@ class Model:
     def __init__(self, ensemble: Ensemble) -> None:
         self._ensemble = ensemble
         self.classes = ensemble.manifest.classes
-        self.fields = tuple(ensemble.pipeline.fields)
+        self.fields = tuple(ensemble.fields)
         self.threshold = ensemble.threshold
         self.notices = tuple(notice.text for notice in ensemble.notices)
 
@@ -53,48 +56,83 @@ class Model:
     def predict_table(self, records: Record | Iterable[Record]) -> pd.DataFrame:
         """One row a record, as `ctgexp predict --csv` writes it: the score and label, or the reason."""
         records = [records] if isinstance(records, Record) else records
-        return as_table(self._ensemble, [assess(self._ensemble, record) for record in records])
+        prepared = (prepare(self._ensemble.pipelines, record) for record in records)
+        return as_table(self._ensemble, assess(self._ensemble, prepared))
 
 
-def assess(ensemble: Ensemble, record: Record) -> Row:
-    """Score one record. Each goes alone, so that its score never depends on which others came with it."""
+@dataclass(frozen=True)
+class Prepared:
+    """What is known of a recording before any learner sees it. Without `inputs`, the row has the reason."""
+
+    row: Row
+    digest: str = ""
+    inputs: Sequence[Encoded] | None = None  # one for each part of the model
+
+
+def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
+    """It needs no learner, so worker processes can do it."""
     if not isinstance(record, Record):
         raise InputError(f"a model scores Records, not {type(record).__name__}. Use ctgexp.read(path).")
     row: Row = {"record": record.id, "notes": []}
+    digest, fields = "", sorted({name for pipeline in pipelines for name in pipeline.fields})
     try:
         record = as_in_training(record)
         row |= {"minutes": record.minutes, "signal_loss": record.signal_loss}
-        row["in_training"] = record.digest() in ensemble.training_digests
-        record = with_fields(record, ensemble.pipeline.fields)
+        digest = record.digest()
+        record = with_fields(record, fields)
     except InputError as reason:
-        return row | {"reason": str(reason)}
+        return Prepared(row | {"reason": str(reason)}, digest)
     try:
-        windows = ensemble.pipeline.windows(record)
-        (scores,) = ensemble.score_windows([windows])
+        windows = [_windows(pipeline, record) for pipeline in pipelines]
+        inputs = [Encoded.of(*pair) for pair in zip(pipelines, windows, strict=True)]
     except UnusableRecord as reason:
-        window = ensemble.pipeline.window
+        return Prepared(row | {"reason": str(reason)}, digest)
+    if (signal := min(1 - np.isnan(each.fhr).mean() for each in windows)) < _THIN:
+        row["notes"].append(f"Only {signal:.0%} of the model's window holds signal.")
+    if unknown := [name for name in fields if record.meta[name] is None]:
+        row["notes"].append(f"Unknown, and imputed as in training: {', '.join(unknown)}.")
+    return Prepared(row, digest, inputs)
+
+
+def _windows(pipeline: Pipeline, record: Record) -> Windows:
+    try:
+        return pipeline.windows(record)
+    except UnusableRecord:
+        window = pipeline.window
         if window.pad and 0 < record.minutes < (needed := window.min_signal * window.minutes):
             # The window would count its padding as lost signal, and blame that.
-            return row | {"reason": f"too short: {record.minutes:.1f} min, and the model needs {needed:g}"}
-        return row | {"reason": str(reason)}
+            reason = f"too short: {record.minutes:.1f} min, and the model needs {needed:g}"
+            raise UnusableRecord(reason) from None
+        raise
+
+
+def assess(ensemble: Ensemble, recordings: Iterable[Prepared]) -> list[Row]:
+    """One row a recording. They are scored in batches, which changes a score only by rounding."""
+    return [
+        _with_score(ensemble, prepared, scores)
+        for batch in in_batches(recordings, lambda prepared: prepared.inputs or ())
+        for prepared, scores in zip(batch, ensemble.score([each.inputs for each in batch]), strict=True)
+    ]
+
+
+def _with_score(ensemble: Ensemble, prepared: Prepared, scores: Floats) -> Row:
+    row = prepared.row | {"in_training": prepared.digest in ensemble.training_digests}
+    if prepared.inputs is None:
+        return row
     if not np.isfinite(scores).all():
         return row | {"reason": "the model gave a score that is not finite"}
-
     if row["in_training"]:
-        row["notes"].append("It was in the training data, so its score flatters the model.")
-    if (signal := 1 - np.isnan(windows.fhr).mean()) < _THIN:
-        row["notes"].append(f"Only {signal:.0%} of the model's window holds signal.")
-    if unknown := [name for name in ensemble.pipeline.fields if record.meta[name] is None]:
-        row["notes"].append(f"Unknown, and imputed as in training: {', '.join(unknown)}.")
+        row["notes"].insert(0, "It was in the training data, so its score flatters the model.")
     label = int(decide(scores[None], ensemble.cutoffs)[0])
     row |= {"score": scores[1:].sum(), "label": label, "class": ensemble.manifest.classes[label]}
     return row | {f"score_{number}": score for number, score in enumerate(scores)}
 
 
 def as_in_training(record: Record) -> Record:
-    """What reading a file would have made of these signals: NaN for 0 and for a negative FHR, at 4 Hz."""
+    """What reading a file would have made of these signals: NaN for 0 and for a negative rate, at 4 Hz."""
     fhr, uc = missing_as_nan(np.maximum(record.fhr, 0)), missing_as_nan(record.uc)
-    record = resample(replace(record, fhr=fhr, uc=uc))
+    mhr = None if record.mhr is None else missing_as_nan(np.maximum(record.mhr, 0))
+    record = resample(replace(record, fhr=fhr, uc=uc, mhr=mhr))
     refuse_long(record.minutes * 60)
     return record
 

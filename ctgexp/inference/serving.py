@@ -1,6 +1,7 @@
 """A saved model behind MLflow's scoring server."""
 
 import threading
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from ctgexp.data.record import FS, Record
 from ctgexp.errors import InputError
 from ctgexp.inference.ensemble import Ensemble
-from ctgexp.inference.scoring import Row, as_table, assess
+from ctgexp.inference.scoring import Prepared, as_table, assess, prepare
 from ctgexp.types import Signal
 
 
@@ -22,21 +23,24 @@ class Endpoint:
 
     def predict(self, data: pd.DataFrame, params: object = None) -> pd.DataFrame:
         with self._busy:
-            rows = [self._assess(number, given) for number, given in enumerate(data.to_dict("records"))]
+            rows = assess(self._ensemble, starmap(self._prepare, enumerate(data.to_dict("records"))))
         table = as_table(self._ensemble, rows)
         return table.astype(object).where(table.notna(), None)  # JSON has null, and no NaN
 
-    def _assess(self, number: int, given: dict[str, Any]) -> Row:
+    def _prepare(self, number: int, given: dict[str, Any]) -> Prepared:
         present = {name: value for name, value in given.items() if pd.isna(value) is not True}
         name = str(present.get("record", number))
         try:
             fhr = _signal("fhr", given["fhr"])
             uc = _signal("uc", present["uc"]) if "uc" in present else np.full_like(fhr, np.nan)
-            meta = {field: present.get(field) for field in self._ensemble.pipeline.fields}
-            record = Record(name, fhr, uc, float(present.get("fs", FS)), meta)
+            mhr = _signal("mhr", present["mhr"]) if "mhr" in present else None
+            if mhr is not None and len(mhr) != len(fhr):
+                raise InputError(f"mhr has {len(mhr):,} samples, and fhr {len(fhr):,}. Give equally many")
+            meta = {field: present.get(field) for field in self._ensemble.fields}
+            record = Record(name, fhr, uc, float(present.get("fs", FS)), meta, mhr)
         except InputError as reason:
-            return {"record": name, "reason": str(reason)}
-        return assess(self._ensemble, record)
+            return Prepared({"record": name, "reason": str(reason)})
+        return prepare(self._ensemble.pipelines, record)
 
 
 def _signal(name: str, values: object) -> Signal:

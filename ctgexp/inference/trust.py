@@ -4,15 +4,17 @@ import inspect
 from collections.abc import Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from ctgexp.config.build import targets_in
+from ctgexp.data.cohort import Dataset
 from ctgexp.errors import InputError
 
 Kind = tuple[str, str]  # the package that defines such classes, and their base, which is imported when needed
 
 _ENCODER = "ctgexp.encoders", "ctgexp.encoders.base.Encoder"
 _STEP = "ctgexp.signal", "collections.abc.Callable"
+_DATASET = "ctgexp.data", "ctgexp.inference.trust._Loads"
 _PARTS_OF_A_LEARNER = [
     ("ctgexp.networks", "ctgexp.networks.base.Network"),
     ("ctgexp.learners.gan", "ctgexp.learners.gan.objectives.Objective"),
@@ -25,9 +27,16 @@ _KINDS: dict[str, tuple[Kind, list[Kind]]] = {
     "window": (("ctgexp.signal", "ctgexp.signal.windows.Windowing"), []),
     "encoder": (_ENCODER, [_ENCODER]),
     "features": (_ENCODER, [_ENCODER]),
+    "dataset": (_DATASET, [_DATASET]),
+    "cv": (("ctgexp.evaluation", "ctgexp.evaluation.folds.Protocol"), []),
     "target": (("ctgexp.data", "ctgexp.data.targets.Target"), []),
     "model": (("ctgexp.learners", "ctgexp.learners.base.Learner"), _PARTS_OF_A_LEARNER),
 }
+
+
+@runtime_checkable
+class _Loads(Dataset, Protocol):
+    """A data set, in a form that `issubclass` can check."""
 
 
 def refuse_foreign_code(config: Mapping[str, Any], folder: Path) -> None:

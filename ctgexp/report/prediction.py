@@ -13,16 +13,14 @@ _NAMED = 3  # stretches
 _NO_EFFECT = 5e-4  # it would be printed as 0.000
 
 
-def recording_section(
-    number: int, record: Record, explanation: Explanation | None, threshold: float | None, verdict: str
-) -> Section:
+def recording_section(number: int, record: Record, explanation: Explanation | None, verdict: str) -> Section:
     """Without an explanation, the trace alone. `number` keeps the plots of one page apart."""
     if explanation is None:
         figure, (fhr, uc) = new_figure(10, 3.0, 2, sharex=True, height_ratios=[2.6, 1])
         _draw_trace(fhr, uc, record, 0, max(record.minutes, 1))
         uc.set_xlabel(_X)
         return Section(record.id, verdict, plots=[Plot(f"trace-{number}", figure, "As recorded.", wide=True)])
-    plots = [_over_time(number, record, explanation, threshold), _masking(number, record, explanation)]
+    plots = [_over_time(number, record, explanation), _masking(number, record, explanation)]
     return Section(record.id, f"{verdict} {_drivers(explanation)}", plots=plots)
 
 
@@ -38,7 +36,8 @@ def _draw_trace(fhr: Axes, uc: Axes, record: Record, start: float, end: float) -
     label(uc, "", y="UC")
 
 
-def _over_time(number: int, record: Record, explanation: Explanation, threshold: float | None) -> Plot:
+def _over_time(number: int, record: Record, explanation: Explanation) -> Plot:
+    threshold = explanation.threshold
     figure, (fhr, uc, score) = new_figure(10, 4.4, 3, sharex=True, height_ratios=[2.6, 0.9, 1.6])
     _draw_trace(fhr, uc, record, 0, record.minutes)
     fhr.axvspan(*explanation.span, color=ORANGE, alpha=0.15, linewidth=0)
@@ -47,8 +46,8 @@ def _over_time(number: int, record: Record, explanation: Explanation, threshold:
     label(score, "", _X, "Score")
     caption = (
         "The score if the recording had stopped at each moment, from when the model first has enough signal. "
-        "The model learned from the ends of recordings, so earlier scores are untested. The final score "
-        "comes from the shaded minutes."
+        "The model learned from the ends of recordings, and `ctgexp timeline` tests it earlier. The "
+        "final score comes from the shaded minutes."
     )
     if threshold is not None:
         score.axhline(threshold, color=RED, linestyle="--", linewidth=0.9)

@@ -1,34 +1,36 @@
 """External validation: a saved model on other labelled data, as a run of its own."""
 
+import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
-from omegaconf import OmegaConf
 
 from ctgexp.config.build import build, checked
-from ctgexp.config.compose import CONFIG_ERRORS, Config, compose_config
-from ctgexp.config.setup import MODEL_KEYS, output_folder
+from ctgexp.config.compose import Config, compose_config
+from ctgexp.config.setup import output_folder
 from ctgexp.data.targets import Target
 from ctgexp.errors import InputError, RunError
-from ctgexp.evaluation.external import ExternalTask, mark_overlap, prepare_external
+from ctgexp.evaluation.external import common_records, mark_overlap, prepare_external
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
+from ctgexp.evaluation.task import Task
 from ctgexp.inference.ensemble import Ensemble, model_folder
-from ctgexp.inference.manifest import Manifest
+from ctgexp.inference.manifest import LATER_REPEATS, Manifest
+from ctgexp.inference.parts import Part
 from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.learners.base import Findings
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import open_run
+from ctgexp.runs.stored import changed
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.storage import copy_files
 from ctgexp.tracking.tags import run_tags
-from ctgexp.types import Notice
+from ctgexp.types import Floats, Notice
 
 _SETTINGS = ("dataset", "target", "name", "output")
 _SAMPLES_AT_ONCE = 1024
@@ -49,12 +51,16 @@ def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) ->
         notices = [*cohort.notices, *inherited, *notices]
         for notice in notices:
             console.warn(notice.text)
-        task = prepare_external(cohort, target, ensemble.pipeline)
+        tasks = [prepare_external(cohort, target, pipeline) for pipeline in ensemble.pipelines]
+        task = tasks[0] if len(tasks) == 1 else common_records(tasks)
 
         tags = run_tags(task, notices, command="validate", validates=ensemble.manifest.run_id)
         with open_run(Attempt(config), tags, [*cohort.notices, *ensemble.notices]) as opened:
-            copy_files(folder, opened.artifacts / "model")  # so that it serves as RUN, as every run does
-            concluded = opened.conclude(_evaluate(ensemble, task, notices, folder))
+            copy = opened.artifacts / "model"  # so that it serves as RUN, as every run does
+            shutil.copytree(
+                folder, copy, ignore=shutil.ignore_patterns(LATER_REPEATS), copy_function=shutil.copyfile
+            )
+            concluded = opened.conclude(_evaluate(ensemble, task, tasks, notices, folder))
     print_result(concluded.info, concluded.report)
     return concluded.summary
 
@@ -81,19 +87,14 @@ def _config(manifest: Manifest, overrides: Sequence[str], untrusted: Path | None
     if "name" not in keys.values():
         config["name"] = f"{manifest.name}-validated"
     validates = {"run_id": manifest.run_id, "name": manifest.name, "overrides": list(overrides)}
-    return {"validates": validates} | config | {key: manifest.config[key] for key in MODEL_KEYS}
+    model = {key: value for key, value in manifest.config.items() if key != "target"}
+    return {"validates": validates} | config | model
 
 
 def _changed_target(saved: Config, changes: Sequence[str]) -> Config:
     """The model's outcome, on every record and unshuffled, whatever its own run did."""
     plain = {"target": saved | {"shuffle": False, "undersample": False}}
-    try:
-        merged = OmegaConf.merge(plain, OmegaConf.from_dotlist([text.lstrip("+") for text in changes]))
-    except (*CONFIG_ERRORS, TypeError) as error:
-        raise InputError(
-            f"{' '.join(changes)}: {str(error).splitlines()[0]}. Write target.KEY=VALUE."
-        ) from None
-    return cast(Config, OmegaConf.to_container(merged))["target"]
+    return changed(plain, changes)["target"]
 
 
 def _check_output(config: Config, model: Path) -> None:
@@ -115,9 +116,20 @@ def _target_notices(target: Target, manifest: Manifest) -> list[Notice]:
     return notices + target.notices
 
 
-def _evaluate(ensemble: Ensemble, task: ExternalTask, notices: Sequence[Notice], folder: Path) -> Result:
-    chunks = task.samples.without_outcomes().chunks(_SAMPLES_AT_ONCE)
-    scores = np.concatenate([ensemble.predict_proba(chunk) for chunk in console.track(chunks, "Scoring")])
+def _part_scores(part: Part, own: Task, task: Task) -> Floats:
+    """For the samples of `task`. In a blend those are whole records, and the part has its `own`."""
+    chunks = own.samples.without_outcomes().chunks(_SAMPLES_AT_ONCE)
+    scores = np.concatenate([part.predict_proba(chunk) for chunk in console.track(chunks, "Scoring")])
+    if own is task:
+        return scores
+    first, pooled = own.samples.pool(scores)
+    return pooled[np.isin(own.samples.records[first], task.samples.records)]
+
+
+def _evaluate(
+    ensemble: Ensemble, task: Task, by_part: Sequence[Task], notices: Sequence[Notice], folder: Path
+) -> Result:
+    scores = ensemble.mean([_part_scores(*pair, task) for pair in zip(ensemble.parts, by_part, strict=True)])
     if not np.isfinite(scores).all():
         raise RunError("the model gave scores that are not finite. `ctgexp predict` shows for which records.")
     (split,) = task.splits

@@ -1,6 +1,7 @@
 """Against a model whose reason is known: it scores the deepest point of the last half hour."""
 
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.errors import UnusableRecord
 from ctgexp.inference import explaining
 from ctgexp.inference.ensemble import Ensemble
+from ctgexp.inference.parts import Part
 from ctgexp.signal.cleaning import Cleaning, CutGaps
 from tests.helpers import record_of
 from tests.model.saved import SAVED
@@ -27,8 +29,11 @@ class Depth(FeatureEncoder):
 
 def depth_model(clean=None, **options):
     ensemble = Ensemble(SAVED)
-    ensemble.pipeline = replace(ensemble.pipeline, clean=clean or Cleaning({}), encoders=[Depth(**options)])
-    ensemble.predict_proba = lambda samples: samples.load("features") * [-1, 1] + [1, 0]
+    pipeline = replace(ensemble.pipelines[0], clean=clean or Cleaning({}), encoders=[Depth(**options)])
+    learner = SimpleNamespace(
+        predict_proba=lambda samples: samples.load("features") * [-1, 1] + [1, 0], cutoffs=[0.8, 0.2]
+    )
+    ensemble.parts = [Part(pipeline, 1, [[learner]])]
     return ensemble
 
 
@@ -58,10 +63,7 @@ def test_a_mask_that_the_encoder_refuses_spoils_no_other():
     np.testing.assert_array_equal(found.effects, [0, 0.5, 0, 0, 0, np.nan])
 
 
-def test_a_long_recording_or_a_slow_model_gets_coarser_steps(monkeypatch):
-    monkeypatch.setattr(explaining, "_SECONDS", 1e9)
+def test_only_a_long_recording_gets_coarser_steps():
     found = explaining.explain(depth_model(), dip_before_a_gap(48 * 60))
     assert (len(found.times), found.times[-1], found.mask_minutes) == (96, 48 * 60, 1)
-    monkeypatch.setattr(explaining, "_SECONDS", 0)
-    found = explaining.explain(depth_model(), dip_before_a_gap())
-    assert (found.times.tolist(), found.mask_minutes) == ([15, 30, 45, 60, 70], 5)
+    assert explaining.explain(depth_model(), dip_before_a_gap()).times.tolist() == list(range(1, 71))

@@ -128,9 +128,9 @@ def test_one_score_from_the_command_line_python_the_endpoint_and_a_copy(model, c
     response = endpoint({"dataframe_records": rows})
     assert response.ok, response.text[-500:]
     answers = response.json(parse_constant=pytest.fail)["predictions"]  # NaN is not JSON
-    assert [answer["score"] for answer in answers] == [score, score, None, None]
+    assert [answer["score"] for answer in answers] == pytest.approx([score, score, None, None], abs=1e-6)
     assert [answer["reason"][:9] for answer in answers] == ["", "", "too short", "fhr shoul"]
     assert (answers[0]["record"], answers[0]["label"]) == ("007", int(score > model.threshold))
     assert "SIMULATED" in answers[0]["warnings"]
-    assert endpoint({"inputs": rows[0]}).json()["predictions"] == answers[:1]
+    assert endpoint({"inputs": rows[0]}).json()["predictions"] == [answers[0] | {"score": score}]
     assert endpoint({"dataframe_records": [{"uc": [1]}]}).status_code == 400

@@ -4,6 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -16,11 +17,14 @@ from ctgexp.data.readers import record_id
 from ctgexp.data.readers.field_table import read_fields, with_row
 from ctgexp.data.readers.wfdb_files import WFDB_SUFFIXES
 from ctgexp.data.record import Meta, Record
+from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, SettingError, list_problems
-from ctgexp.inference.ensemble import Ensemble, open_ensemble
+from ctgexp.inference.ensemble import Ensemble, model_folder, open_ensemble
 from ctgexp.inference.explaining import explain
-from ctgexp.inference.scoring import Row, as_table, assess, with_fields
+from ctgexp.inference.held_out import HeldOut
+from ctgexp.inference.scoring import Prepared, Row, as_in_training, as_table, assess, prepare, with_fields
 from ctgexp.system import console
+from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import check_writable, write_csv
 
 Read = Callable[[Path], Record]
@@ -43,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--step",
         type=int,
         metavar="MINUTES",
-        help="between the report's points; by default 1, or more for a slow model or a long recording",
+        help="between the report's points; by default 1, or more for a long recording",
     )
     fields = parser.add_argument_group(
         "clinical fields",
@@ -65,19 +69,21 @@ def run(arguments: Namespace) -> None:
     _check_outputs(arguments, files)
     flags = _flag_fields(arguments.field)
     read = _reader_with_fields(arguments, flags)
-    ensemble = open_ensemble(arguments.run, trust_code=arguments.trust_code)
-    if unused := [name for name in flags if name not in ensemble.pipeline.fields]:
-        needed = ", ".join(ensemble.pipeline.fields) or "no field"
+    with model_folder(arguments.run) as folder:
+        ensemble = open_ensemble(folder, trust_code=arguments.trust_code)
+        held_out = HeldOut(ensemble, folder) if arguments.report else None
+    if unused := [name for name in flags if name not in ensemble.fields]:
+        needed = ", ".join(ensemble.fields) or "no field"
         console.warn(f"--field {', '.join(unused)} changes nothing: this model takes {needed}.")
 
-    rows = [_assess_file(ensemble, read, path) for path in console.track(files, "Scoring")]
+    rows = assess(ensemble, parallel_map(partial(_prepare_file, ensemble.pipelines, read), files, "Scoring"))
     table = as_table(ensemble, rows).assign(file=[str(path) for path in files])
     _show(ensemble, table, rows)
     if arguments.csv:
         write_csv(arguments.csv, table)
         console.say(f"Table   {arguments.csv}")
-    if arguments.report:
-        _write_report(arguments.report, ensemble, table, rows, read, arguments.step)
+    if held_out:
+        _write_report(arguments.report, ensemble, held_out, table, rows, read, arguments.step)
         console.say(f"Report  {arguments.report}")
     _raise_for_failures(rows)
 
@@ -137,21 +143,19 @@ def _reader_with_fields(arguments: Namespace, flags: Meta) -> Read:
     return read_with_fields
 
 
-def _assess_file(ensemble: Ensemble, read: Read, path: Path) -> Row:
+def _prepare_file(pipelines: Sequence[Pipeline], read: Read, path: Path) -> Prepared:
     try:
         record = read(path)
     except InputError as error:
-        return {
-            "record": record_id(path.name),
-            "reason": str(error),
-            "problem": str(error),
-            "unreadable": True,
-        }
-    row = assess(ensemble, record)
-    if absent := [name for name in ensemble.pipeline.fields if name not in record.meta]:
+        reason = str(error)
+        return Prepared(
+            {"record": record_id(path.name), "reason": reason, "problem": reason, "unreadable": True}
+        )
+    prepared = prepare(pipelines, record)
+    if absent := sorted({name for pipeline in pipelines for name in pipeline.fields} - record.meta.keys()):
         flags = " ".join(f"--field {name}=VALUE" for name in absent)
-        row["problem"] = f"{path}: {row['reason']}. Give {flags}, or its row in a --table."
-    return row
+        prepared.row["problem"] = f"{path}: {prepared.row['reason']}. Give {flags}, or its row in a --table."
+    return prepared
 
 
 def _show(ensemble: Ensemble, table: pd.DataFrame, rows: Sequence[Row]) -> None:
@@ -181,7 +185,13 @@ def _listing(table: pd.DataFrame, rows: Sequence[Row]) -> tuple[list[str], list[
 
 
 def _write_report(
-    path: Path, ensemble: Ensemble, table: pd.DataFrame, rows: Sequence[Row], read: Read, step: int | None
+    path: Path,
+    ensemble: Ensemble,
+    held_out: HeldOut,
+    table: pd.DataFrame,
+    rows: Sequence[Row],
+    read: Read,
+    step: int | None,
 ) -> None:
     from ctgexp.report.content import Section, Table
     from ctgexp.report.page import write_page
@@ -201,11 +211,20 @@ def _write_report(
     for number in console.track(readable[:_MOST_DRAWN], "Explaining"):
         record, row, explanation = read(Path(table["file"][number])), rows[number], None
         if "score" in row:
-            explanation = explain(ensemble, with_fields(record, ensemble.pipeline.fields), step)
+            record = with_fields(as_in_training(record), ensemble.fields)
+            fold = held_out.fold_of(record)
+            explanation = explain(ensemble, record, step, fold)
             verdict = " ".join([f"Score {row['score']:.3f}: {row['class']}.", *row["notes"]])
+            if fold:
+                unseen = explanation.scores[-1]
+                verdict += (
+                    f" The plots come from the fold model that never saw it, which scores it {unseen:.3f}."
+                )
+            elif row["in_training"]:
+                verdict += " So do the plots: no fold model is known that never saw it."
         else:
             verdict = f"No score ({row['reason']})."
-        section = recording_section(number, record, explanation, ensemble.threshold, verdict)
+        section = recording_section(number, record, explanation, verdict)
         sections.append(replace(section, title=lines[number][0]))
     write_page(path, "Predictions", _headline(ensemble), sections, ensemble.notices)
 

@@ -1,0 +1,86 @@
+"""A blend: the mean of finished runs, as a run of its own with a report and a saved model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ctgexp.data.cohort import Cohort
+from ctgexp.errors import InputError
+from ctgexp.evaluation.blending import (
+    blend_scores,
+    check_blendable,
+    inherited_notices,
+    unscored_records,
+    whole_records,
+)
+from ctgexp.evaluation.external import External, ExternalTask, mark_overlap
+from ctgexp.evaluation.result import Result
+from ctgexp.evaluation.task import Task
+from ctgexp.inference.ensemble import Ensemble
+from ctgexp.inference.manifest import MANIFEST
+from ctgexp.inference.saving import save_blend
+from ctgexp.learners.base import not_saved
+from ctgexp.runs.attempt import Attempt
+from ctgexp.runs.lifecycle import Concluded, open_run
+from ctgexp.runs.stored import StoredRun, name_and_output, split_arguments, stored_runs
+from ctgexp.system.interrupts import guarded
+from ctgexp.tracking.tags import run_tags
+
+
+@guarded()
+def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, dataset: Any = None) -> Concluded:
+    """`arguments` are runs and overrides. `dataset` is a config node that replaces the runs' own."""
+    references, overrides = split_arguments(arguments)
+    with stored_runs(references, trust_code=trust_code) as runs:
+        finished = [run.finished for run in runs]
+        check_blendable(finished)
+        config = name_and_output(overrides, "+".join(run.name for run in finished), runs)
+        config["dataset"], source = runs[0].dataset(overrides, dataset)
+        config |= {key: runs[0].config[key] for key in ("target", "cv") if key in runs[0].config}
+        config["blends"] = {"runs": [run.id for run in finished], "names": [run.name for run in finished]}
+        attempt = Attempt(config)
+        attempt.connect()
+        result = _blended(runs, source.load())
+        if modelless := [run.finished.name for run in runs if not (run.model / MANIFEST).is_file()]:
+            result = replace(result, notices=[*result.notices, not_saved(f"{modelless[0]} has none")])
+
+        tags = run_tags(
+            result.task, result.notices, command="blend", blends=",".join(run.id for run in finished)
+        )
+        with open_run(attempt, tags, result.notices) as opened:
+            if not modelless:
+                save_blend(opened.artifacts / "model", opened.describe(result), [run.model for run in runs])
+            return opened.conclude(result)
+
+
+def _blended(runs: Sequence[StoredRun], cohort: Cohort) -> Result:
+    first, finished = runs[0], [run.finished for run in runs]
+    target, setting = first.build("target"), first.finished.summary["provenance"]
+    kind, protocol = (ExternalTask, External()) if first.is_external else (Task, first.build("cv"))
+    task = None
+    if cohort.fingerprint == setting["fingerprint.data"]:
+        task = whole_records(
+            kind, cohort, target, target.outcomes(cohort.entries), protocol, unscored_records(finished)
+        )
+    if task is None or task.folds_fingerprint != setting["fingerprint.folds"]:
+        raise InputError(
+            f"the records or outcomes of {cohort.name} are not those that {first.finished.name} met. Restore "
+            "them, or say where they are now, as in dataset.path=DIR."
+        )
+    notices = inherited_notices(finished)
+    if not first.is_external:
+        return blend_scores(task, finished, notices)
+    _check_same_outcome(models := [Ensemble(run.model, trust_code=run.trust_code) for run in runs])
+    result = blend_scores(task, finished, notices, np.mean([model.cutoffs for model in models], axis=0))
+    return mark_overlap(result, frozenset().union(*(model.training_digests for model in models)))
+
+
+def _check_same_outcome(models: Sequence[Ensemble]) -> None:
+    if len(targets := dict.fromkeys(model.manifest.target for model in models)) > 1:
+        raise InputError(
+            f"the validated models were trained for different outcomes ({'; '.join(targets)}), so their mean "
+            "is the probability of neither. Blend models of one outcome."
+        )
