@@ -42,7 +42,7 @@ class StoredRun:
         return build(self.config[key], key)
 
     def dataset(self, overrides: Sequence[str], given: Any = None) -> tuple[Config, Any]:
-        """The settings of its data set, and that built. `given` replaces them, and `overrides` change them."""
+        """Its data set, as settings and built. `given` replaces the settings; `overrides` change them."""
         changes = [text for text in overrides if _key(text).partition(".")[0] == "dataset"]
         node = self.config["dataset"]
         if given is not None or "dataset" in map(_key, changes):
