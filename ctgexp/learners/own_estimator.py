@@ -46,6 +46,11 @@ class OwnEstimator(Learner):
     def inputs(self) -> tuple[str, ...]:
         return ("features",)
 
+    @property
+    def uses_one_thread(self) -> bool:
+        settings = self.estimator.get_params() if hasattr(self.estimator, "get_params") else {}
+        return all(value in (None, 1) for key, value in settings.items() if key.endswith("n_jobs"))
+
     def fit(self, train: Samples, context: FitContext) -> History:
         features = train.features()
         medians = pd.DataFrame(features).median().fillna(0).to_numpy()

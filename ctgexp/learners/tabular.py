@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -31,6 +31,7 @@ class Tabular(Learner):
     Its threshold is the training fold's share of positives.
     """
 
+    uses_one_thread: ClassVar[bool] = True
     fitted: dict[str, Any] = field(init=False, repr=False)  # name -> estimator or array
     cells: Mask = field(init=False, repr=False)  # the features that are cells of a map
     converged: bool = field(init=False, repr=False, default=True)

@@ -35,9 +35,11 @@ class Attempt:
         """Follow the `resume` key. A config that holds no settings takes those of the resumed run."""
         if (reference := config.get("resume")) is None or not track:
             return cls(config, track=track)
+        from ctgexp.tracking.relocation import follow_move
         from ctgexp.tracking.store import Store
 
-        earlier = Store(create=False).find(str(reference), finished=False)
+        store = Store(create=False)
+        earlier = store.find_to_resume(str(reference))
         if earlier.status == "FINISHED":
             raise SettingError("resume", reference, f"{earlier.name} has finished, so nothing is left to do.")
         if TRIAL_TAG in earlier.tags:
@@ -45,8 +47,11 @@ class Attempt:
         if command := earlier.tags.get(COMMAND_TAG):
             problem = f"{earlier.name} trains nothing. Give its `ctgexp {command}` command again."
             raise SettingError("resume", reference, problem)
-        stored = stored_config(earlier)
-        if settings(config) and (changes := list_changes(settings(stored), settings(config))):
+        stored = as_begun = stored_config(earlier)
+        if store.folder:
+            stored = follow_move(as_begun, earlier.tags, store.folder)
+        differs = settings(config) and settings(config) != settings(as_begun)
+        if differs and (changes := list_changes(settings(stored), settings(config))):
             raise InputError(
                 f"resume={reference}: the settings differ from those of {earlier.name}\n{changes}\n"
                 f"Give resume={reference} alone to keep its settings, or leave it out to start a new run."

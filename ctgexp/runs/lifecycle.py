@@ -23,9 +23,10 @@ from ctgexp.report.content import RunInfo
 from ctgexp.runs import artifacts
 from ctgexp.runs.attempt import Attempt, check_unchanged
 from ctgexp.system import console
-from ctgexp.system.environment import cache_folder
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.storage import copy_files, write_yaml
+from ctgexp.system.output import write_output
+from ctgexp.system.storage import write_yaml
+from ctgexp.tracking import ownership
 from ctgexp.tracking.tags import COMMAND_TAG, PARENT_TAG, TRIAL_TAG, experiment_name, notice_tags, provenance
 from ctgexp.tracking.untracked import Untracked
 from ctgexp.types import Notice
@@ -110,15 +111,15 @@ def open_run(attempt: Attempt, tags: Mapping[str, str], notices: Sequence[Notice
             if run.artifacts.is_dir():
                 tracker.log_folder(run.artifacts)
             if TRIAL_TAG not in tags and (output := output_folder(attempt.config.get("output"))):
-                copy_files(run.artifacts, output)
+                write_output(run.artifacts, output)
     except BaseException as error:
         _after_failure(run, tags, error)
         raise
-    shutil.rmtree(run.work)
+    shutil.rmtree(run.work, ignore_errors=True)  # Windows and NFS keep files that are still open
 
 
 def work_folder(run: "TrackedRun") -> Path:
-    return cache_folder() / "unfinished" / run.id
+    return ownership.work_folder(run.id)
 
 
 def log_config(run: "TrackedRun", config: Config) -> None:

@@ -12,7 +12,8 @@ from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 from ctgexp.report.search import SearchResult, print_search, write_search
 from ctgexp.runs.attempt import stored_config
 from ctgexp.system import console
-from ctgexp.system.storage import copy_files, write_yaml
+from ctgexp.system.output import write_output
+from ctgexp.system.storage import write_yaml
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.tags import description_tag, notice_tags
@@ -55,7 +56,7 @@ def conclude(
         write_search(folder, result)
         parent.log_folder(folder)
         if output:
-            copy_files(folder, output)
+            write_output(folder, output, add=True)  # to the files of the refitted run
     print_search(result)
     for title, name in (("Report", "search.html"), ("Config", "best.yaml")):
         console.say(f"{title}  {output / name if output else parent.location(name)}")

@@ -26,7 +26,7 @@ from ctgexp.runs.train import train
 from ctgexp.system import console
 from ctgexp.system.environment import cache_folder
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.storage import copy_files
+from ctgexp.system.output import write_output
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
@@ -112,7 +112,7 @@ class WholeRun(Job):
             summary = read_run(earlier).summary
             if output:
                 with earlier.artifact("") as folder:
-                    copy_files(folder, Path(output).expanduser())
+                    write_output(folder, Path(output).expanduser())
         else:
             summary = train(attempt, quiet=True).summary
         return Outcome(summary["name"], f"AUC {with_interval(summary['metrics'], 'auc')}", summary["run_id"])

@@ -123,6 +123,7 @@ def _set_aside(config: Config, holdout: Holdout) -> tuple[Cohort, str]:
 
 def _parent(store: Store, study: optuna.Study, space: Space, notices: Sequence[Notice]) -> TrackedRun:
     if (run_id := study.user_attrs.get("run_id")) and (earlier := store.get(run_id)):
+        earlier.check_stopped()
         return earlier.reopen()
     tags = {"ctgexp.sweep": "search"} | notice_tags(notices)
     parent = store.start_run(experiment_name(notices), study.study_name, "sweep", tags)

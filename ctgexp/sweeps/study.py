@@ -1,5 +1,6 @@
 """An Optuna study on disk: opening it, and adding a point that it has not seen."""
 
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,12 +13,13 @@ import optuna
 from filelock import FileLock, Timeout
 from optuna.samplers import BaseSampler, RandomSampler
 from optuna.storages import BaseStorage, JournalStorage, RDBStorage
-from optuna.storages.journal import JournalFileBackend
+from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 from optuna.trial import TrialState
 
 from ctgexp.config.build import build
 from ctgexp.errors import InputError, list_changes, without_password
 from ctgexp.system.environment import cache_folder
+from ctgexp.system.sqlite import sqlite_file, sqlite_uri
 from ctgexp.system.storage import FORMAT, fingerprint
 
 Direction = Literal["maximize", "minimize"]
@@ -36,10 +38,9 @@ class StudyAddress:
 
     @staticmethod
     def absolute(storage: str) -> str:
-        prefix = "sqlite:///" if storage.startswith("sqlite:///") else ""
-        if "://" in storage and not prefix:
-            return storage
-        return prefix + Path(storage.removeprefix(prefix)).expanduser().absolute().as_posix()
+        if file := sqlite_file(storage):
+            return sqlite_uri(file, like=storage)
+        return storage if "://" in storage else Path(storage).expanduser().absolute().as_posix()
 
     @contextmanager
     def own(self, direction: Direction, identity: Mapping[str, Any]) -> Iterator[optuna.Study]:
@@ -71,7 +72,9 @@ class StudyAddress:
     def _connect(self) -> BaseStorage:
         try:
             if "://" not in self.storage:
-                return JournalStorage(JournalFileBackend(self.storage))
+                # The default lock is a symbolic link, which needs a privilege on Windows.
+                lock = JournalFileOpenLock(self.storage) if sys.platform == "win32" else None
+                return JournalStorage(JournalFileBackend(self.storage, lock))
             patience = {"connect_args": {"timeout": 60}} if self.storage.startswith("sqlite") else {}
             return RDBStorage(self.storage, engine_kwargs={"pool_pre_ping": True, **patience})
         except Exception as error:  # each driver has its own types

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from urllib.parse import urlparse
 
 import yaml
 
@@ -88,6 +89,15 @@ def copy_files(source: Path, folder: Path) -> None:
     for path in sorted(path for path in source.rglob("*") if path.is_file()):
         with atomic(folder / path.relative_to(source)) as draft:
             shutil.copyfile(path, draft)
+
+
+def path_of_uri(uri: str) -> Path:
+    """The path in a `file:` URI. Its host stays, which makes a UNC path on Windows."""
+    from urllib.request import url2pathname
+
+    parts = urlparse(uri)
+    host = "" if parts.netloc in ("", "localhost") else f"//{parts.netloc}"
+    return Path(host + url2pathname(parts.path))
 
 
 def read_versioned(path: Path) -> dict[str, Any]:

@@ -3,14 +3,12 @@
 import os
 import socket
 from contextlib import AbstractContextManager
-from pathlib import Path
 from urllib.parse import urlparse
 
 from mlflow import MlflowClient
 
 from ctgexp.errors import InputError, without_password
 from ctgexp.system.environment import variables
-from ctgexp.system.storage import atomic
 
 _SECONDS = 6
 _PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}
@@ -31,18 +29,17 @@ def connect(uri: str) -> MlflowClient:
             client = MlflowClient(uri)
             client.search_experiments(max_results=1)
     except Exception as error:  # each driver and kind of store has its own types
+        if "out-of-date database schema" in str(error):
+            raise InputError(
+                f"the MLflow store {without_password(uri)} was made by another version of MLflow. Install "
+                f"that version, or back the store up and run: mlflow db upgrade {without_password(uri)}"
+            ) from error
         remedy = "Restore it from a copy" if uri.startswith("sqlite") else "Check that its server is running"
         raise InputError(
             f"the MLflow store {without_password(uri)} cannot be reached ({first_line(_root(error))}). "
             f"{remedy}, or change MLFLOW_TRACKING_URI."
         ) from error
     return client
-
-
-def create_database(path: Path) -> None:
-    """Its tables take seconds to make, and MLflow cannot use a database that was killed half made."""
-    with atomic(path) as draft, variables({"MLFLOW_SQLALCHEMYSTORE_POOLCLASS": "NullPool"}):
-        MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments(max_results=1)
 
 
 def first_line(error: BaseException) -> str:

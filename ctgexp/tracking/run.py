@@ -2,14 +2,14 @@
 
 import re
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import TracebackType
 from typing import Any
 from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, RunTag
@@ -17,9 +17,10 @@ from mlflow.exceptions import MlflowException
 
 from ctgexp.config.compose import flatten
 from ctgexp.errors import InputError, Outage, without_password
-from ctgexp.system.storage import FORMAT, copy_files
+from ctgexp.system.storage import FORMAT, copy_files, path_of_uri
 from ctgexp.tracking.connection import first_line, impatient
-from ctgexp.tracking.tags import KIND_TAG, PARENT_TAG
+from ctgexp.tracking.ownership import is_alive, is_colleagues, owner, owner_tags
+from ctgexp.tracking.tags import FORMER_FOLDERS_TAG, KIND_TAG, PARENT_TAG
 
 _ERROR_TAG = "ctgexp.error"
 _MAX_VALUE = 5000  # characters: MLflow refuses longer parameters and tags
@@ -41,6 +42,7 @@ class TrackedRun:
         cls, client: MlflowClient, experiment_id: str, name: str, kind: str, tags: Mapping[str, str]
     ) -> "TrackedRun":
         tags = {KIND_TAG: kind, "ctgexp.format": str(FORMAT)} | {k: v[:_MAX_VALUE] for k, v in tags.items()}
+        tags |= {} if kind == "fold" else owner_tags()
         return cls(client, client.create_run(experiment_id, tags=tags, run_name=name).info)
 
     def child(self, name: str, kind: str, tags: Mapping[str, str]) -> "TrackedRun":
@@ -57,14 +59,26 @@ class TrackedRun:
     def tags(self) -> dict[str, str]:
         return self.client.get_run(self.id).data.tags
 
+    def check_stopped(self) -> None:
+        """Refuse to take up a run that is alive, or a colleague's that may be."""
+        tags = self.tags
+        alive = is_alive(self.status, tags) and FORMER_FOLDERS_TAG not in tags
+        if alive or (is_alive(self.status, tags) is None and is_colleagues(tags)):
+            raise InputError(
+                f"{self.name} ({self.id}) is still running, as {owner(tags)}. "
+                "Wait for it, have it stopped, or start one of your own under another name."
+            )
+
     def reopen(self) -> "TrackedRun":
         """Go on with a run that had ended, or whose process died."""
         data = self.client.get_run(self.id).data
-        if _ERROR_TAG in data.tags:
-            self.client.delete_tag(self.id, _ERROR_TAG)
+        for tag in data.tags.keys() & {_ERROR_TAG, FORMER_FOLDERS_TAG}:
+            self.client.delete_tag(self.id, tag)
         if data.tags[KIND_TAG] == "fold":
             steps = (m.step for name in data.metrics for m in self.client.get_metric_history(self.id, name))
             self._epochs_logged = max(steps, default=0)
+        else:
+            self.set_tags(owner_tags())
         self.client.update_run(self.id, "RUNNING")
         self._reopened = True
         return self
@@ -113,7 +127,8 @@ class TrackedRun:
     def _log_steps(self, steps: Mapping[int, Mapping[str, float]]) -> None:
         now = int(time.time() * 1000)
         batch = [Metric(_key(k), float(v), now, step) for step, row in steps.items() for k, v in row.items()]
-        self.client.log_batch(self.id, metrics=batch)
+        if batch:
+            self.client.log_batch(self.id, metrics=batch)
 
     def log_folder(self, folder: Path) -> None:
         if self._is_local:  # MLflow's own copy could leave half a file
@@ -123,14 +138,15 @@ class TrackedRun:
 
     @property
     def _is_local(self) -> bool:
-        return urlparse(self._info.artifact_uri).scheme in ("", "file")
+        scheme = urlparse(self._info.artifact_uri).scheme
+        return scheme == "file" or len(scheme) < 2  # one letter is a drive on Windows
 
     def location(self, artifact: str) -> str:
         """Where to find an artifact: a path if it is on this machine, or else a URI."""
-        uri = urlparse(self._info.artifact_uri)
+        uri = self._info.artifact_uri
         if self._is_local:
-            return str(Path(url2pathname(uri.path) if uri.scheme else uri.path) / artifact)
-        return f"{self._info.artifact_uri}/{artifact}"
+            return str((path_of_uri(uri) if uri.startswith("file:") else Path(uri)) / artifact)
+        return f"{uri}/{artifact}"
 
     @contextmanager
     def artifact(self, name: str) -> Iterator[Path]:
@@ -150,11 +166,19 @@ class TrackedRun:
 
 def search(client: MlflowClient, tags: Mapping[str, str]) -> list[Any]:
     """MLflow's own `Run` objects with these tags, newest first. The tags are ours, never users' text."""
-    experiments = [experiment.experiment_id for experiment in client.search_experiments()]
     query = " and ".join(f"tags.`{key}` = '{value}'" for key, value in tags.items())
+    return _every_page(partial(client.search_runs, experiment_ids(client), query))
+
+
+def experiment_ids(client: MlflowClient, query: str | None = None) -> list[str]:
+    found = _every_page(partial(client.search_experiments, filter_string=query))
+    return [experiment.experiment_id for experiment in found]
+
+
+def _every_page(ask: Callable[..., Any]) -> list[Any]:
     found, token = [], None
     while True:
-        page = client.search_runs(experiments, query, page_token=token)
+        page = ask(page_token=token)
         found += page
         if not (token := page.token):
             return found

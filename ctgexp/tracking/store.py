@@ -9,14 +9,29 @@ from typing import Any
 from filelock import FileLock
 from mlflow.exceptions import MlflowException
 
-from ctgexp.errors import InputError, list_problems, name_choices
-from ctgexp.tracking.connection import connect, create_database
+from ctgexp.errors import InputError, list_problems, name_choices, without_password
+from ctgexp.system.sqlite import sqlite_file, sqlite_uri
+from ctgexp.tracking.connection import connect
+from ctgexp.tracking.database import create_database, upgrade_database
+from ctgexp.tracking.ownership import is_alive, is_colleagues, owner, work_folder
+from ctgexp.tracking.relocation import relocate
 from ctgexp.tracking.run import TrackedRun, search
-from ctgexp.tracking.tags import KIND_TAG, PARENT_TAG, PRUNED_TAG, TRIAL_TAG
+from ctgexp.tracking.tags import (
+    FORMER_FOLDERS_TAG,
+    KIND_TAG,
+    PARENT_TAG,
+    PRETRAINING_TAG,
+    PROCESS_TAG,
+    PRUNED_TAG,
+    TRIAL_TAG,
+)
 
 
 def tracking_uri() -> str:
-    return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{Path('mlflow.db').absolute().as_posix()}"
+    """A SQLite file gets its absolute path, since MLflow keeps one connection for each URI."""
+    if not (uri := os.environ.get("MLFLOW_TRACKING_URI")):
+        return sqlite_uri(Path("mlflow.db").absolute())
+    return sqlite_uri(file, like=uri) if (file := sqlite_file(uri)) else uri
 
 
 class Store:
@@ -24,7 +39,7 @@ class Store:
 
     def __init__(self, *, create: bool = True) -> None:
         self.uri = tracking_uri()
-        self._database = Path(self.uri.removeprefix("sqlite:///")) if self.uri.startswith("sqlite:") else None
+        self._database = sqlite_file(self.uri)
         if not create and self._database and not self._database.exists():
             raise InputError(
                 f"there are no runs in {self._database.parent}. Go to the folder where you trained."
@@ -32,7 +47,16 @@ class Store:
         with self._lock():
             if self._database and not self._database.exists():
                 create_database(self._database)
+            elif self._database:
+                upgrade_database(self._database)
             self.client = connect(self.uri)
+            if self._database:
+                relocate(self._database)
+
+    @property
+    def folder(self) -> Path | None:
+        """The working folder that holds the store, unless it is on a server."""
+        return self._database.parent if self._database else None
 
     def _lock(self) -> AbstractContextManager[object]:
         """Two processes that create the database, or an experiment, at once would crash."""
@@ -51,14 +75,20 @@ class Store:
         with self._lock():
             found = self.client.get_experiment_by_name(experiment) or self._create_experiment(experiment)
         if found.lifecycle_stage == "deleted":
-            raise InputError(
-                f"the MLflow experiment {experiment} is deleted but keeps its name. Restore it with "
-                f"`mlflow experiments restore -x {found.experiment_id}`, or remove it with `mlflow gc`."
-            )
+            raise InputError(self._how_to_free(experiment, found.experiment_id))
         return TrackedRun.start(self.client, found.experiment_id, name, kind, tags)
 
+    def _how_to_free(self, name: str, number: str) -> str:
+        uri = without_password(self.uri)
+        database = "ITS_DATABASE_URI" if uri.startswith("http") else uri
+        return (
+            f"the MLflow experiment {name} is deleted but keeps its name. Restore it, or else purge it:\n"
+            f"  mlflow experiments restore -x {number}\n"
+            f'  mlflow gc --experiment-ids {number} --tracking-uri "{uri}" --backend-store-uri "{database}"'
+        )
+
     def _create_experiment(self, name: str) -> Any:
-        artifacts = self._database and (self._database.absolute().parent / "mlruns" / name).as_uri()
+        artifacts = self._database and (self._database.parent / "mlruns" / name).as_uri()
         kind = {"mlflow.experimentKind": "custom_model_development"}  # or the UI shows it as a chatbot's
         try:
             self.client.create_experiment(name, artifacts, kind)
@@ -87,16 +117,60 @@ class Store:
             TrackedRun(self.client, run.info)
             for run in reversed(self.runs())
             if run.info.status == "FINISHED"
-            and PRUNED_TAG not in run.data.tags
+            and not run.data.tags.keys() & {PRUNED_TAG, PRETRAINING_TAG}
             and (run.data.tags.get(PARENT_TAG) == parent if parent else TRIAL_TAG not in run.data.tags)
         ]
 
-    def find(self, reference: str, *, finished: bool = True, kind: str = "run") -> TrackedRun:
+    def find(
+        self, reference: str, *, finished: bool = True, kind: str = "run", pretraining: bool = False
+    ) -> TrackedRun:
         """A run by its id, a unique prefix of one, its name (the newest of that name), or `latest`.
 
         Of several, it is the newest that is `finished`; or with that false, the newest that is not, if any.
-        A trial of a search has no model, so only its id finds it.
+        A trial of a search has no model, so only its id finds it. A pretraining run has no result, so it is
+        found only with `pretraining`, or where it need not be finished.
         """
+        matches = self._matches(reference, kind)
+        if finished and not pretraining:
+            matches = [run for run in matches if PRETRAINING_TAG not in run.data.tags]
+        if not matches:
+            raise InputError(
+                f"run {reference} is a pretraining run, which scores nothing. "
+                f"Train a model from it first, with model.pretrained={reference}."
+            )
+        usable = [run for run in matches if (run.info.status == "FINISHED") == finished]
+        if finished and not usable:
+            raise InputError(f"run {reference} is {matches[0].info.status}, not finished. Choose another.")
+        return TrackedRun(self.client, (usable or matches)[0].info)
+
+    def find_to_resume(self, reference: str, kind: str = "run") -> TrackedRun:
+        """As `find` does an unfinished run. But only its id finds one that may be somebody else's."""
+        matches = self._matches(reference, kind)
+        if reference in ("latest", matches[0].info.run_name):
+            if not (own := [run for run in matches if self._is_own(run)]):
+                info, tags = matches[0].info, matches[0].data.tags
+                raise InputError(
+                    f"resume={reference}: {info.run_name} was started by {owner(tags)}, and is "
+                    f"{info.status}. If you do mean that run, give its id: resume={info.run_id[:12]}"
+                )
+            matches = own
+        run = TrackedRun(
+            self.client, next((r for r in matches if r.info.status != "FINISHED"), matches[0]).info
+        )
+        run.check_stopped()
+        return run
+
+    def _is_own(self, run: Any) -> bool:
+        tags = run.data.tags
+        if is_colleagues(tags):
+            return False
+        if work_folder(run.info.run_id).is_dir() or FORMER_FOLDERS_TAG in tags:
+            return True  # the lock in its work folder tells whether it lives
+        if PROCESS_TAG not in tags:  # from a release that kept no owner
+            return bool(self._database) and (run.info.status != "RUNNING" or tags[KIND_TAG] == "sweep")
+        return is_alive(run.info.status, tags) is not None
+
+    def _matches(self, reference: str, kind: str) -> list[Any]:
         runs = self.runs(kind)
         whole = [run for run in runs if TRIAL_TAG not in run.data.tags]
         named = [run for run in whole if reference in ("latest", run.info.run_name)]
@@ -108,7 +182,4 @@ class Store:
         if not named and len(matches) > 1:
             ids = list_problems([run.info.run_id for run in matches])
             raise InputError(f"{reference} begins {len(matches)} run ids\n{ids}\nGive more of one.")
-        usable = [run for run in matches if (run.info.status == "FINISHED") == finished]
-        if finished and not usable:
-            raise InputError(f"run {reference} is {matches[0].info.status}, not finished. Choose another.")
-        return TrackedRun(self.client, (usable or matches)[0].info)
+        return matches

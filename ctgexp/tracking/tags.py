@@ -13,6 +13,12 @@ COMMAND_TAG = "ctgexp.command"  # on a run that a command other than training ma
 PARENT_TAG = "mlflow.parentRunId"
 TRIAL_TAG = "ctgexp.trial"
 PRUNED_TAG = "ctgexp.pruned"
+PRETRAINING_TAG = (
+    "ctgexp.pretraining"  # on a run that learned without outcomes: it has weights, and no result
+)
+USER_TAG = "mlflow.user"
+PROCESS_TAG = "ctgexp.process"  # JSON: the host, pid and start of the process that last took the run up
+FORMER_FOLDERS_TAG = "ctgexp.former_folders"  # JSON: where the working folder was, since that process
 
 _KEPT_APART = ("simulated", "not_pretrained")  # stand-ins for what was asked for
 _MARKDOWN = re.compile(r"[][\\`*_~|#]")
