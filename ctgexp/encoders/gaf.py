@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class _AngularField(ImageEncoder):
     decelerations. `scale=window` maps each window's own range onto [-1, 1], as pyts does, and erases both.
     """
 
+    takes_infinity: ClassVar[bool] = True  # as missing, so that callers need no pass of their own to find it
     scale: Literal["fixed", "window"] = "fixed"
     low: NonNegative = 50
     high: Positive = 200
@@ -32,10 +33,12 @@ class _AngularField(ImageEncoder):
             raise SettingError("low", self.low, f"must be below high, which is {self.high:g}.")
 
     def __call__(self, windows: Windows) -> Floats:
-        means = block_means(windows.fhr, self.size)
-        gappy = np.isnan(means.sum(axis=1))  # the means show the gaps, which saves a pass over the samples
+        with np.errstate(invalid="ignore"):
+            means = block_means(windows.fhr, self.size)
+            gappy = ~np.isfinite(means.sum(axis=1))  # the means show the gaps, which saves a pass
         if gappy.any():
-            means[gappy] = block_means(unbroken(windows.fhr[gappy]), self.size)
+            fhr = windows.fhr[gappy]
+            means[gappy] = block_means(unbroken(np.where(np.isinf(fhr), np.nan, fhr)), self.size)
         cos = self._cosines(means)
         sin = np.sqrt(1 - cos**2)
         # Both fields have rank two: one small matrix product, and no trigonometry.
@@ -45,8 +48,9 @@ class _AngularField(ImageEncoder):
     def _cosines(self, fhr: Signal) -> Signal:
         if self.scale == "fixed":
             return np.clip((fhr - self.low) / (self.high - self.low), 0, 1)
-        span = np.ptp(fhr, axis=1, keepdims=True)
-        return 2 * (fhr - fhr.min(axis=1, keepdims=True)) / np.where(span > _FLAT_BPM, span, np.inf) - 1
+        above_lowest = fhr - fhr.min(axis=1, keepdims=True)
+        span = above_lowest.max(axis=1, keepdims=True)
+        return 2 * above_lowest / np.where(span > _FLAT_BPM, span, np.inf) - 1
 
     @abstractmethod
     def _row_factors(self, cos: Signal, sin: Signal) -> tuple[Signal, Signal]:

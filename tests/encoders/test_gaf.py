@@ -25,3 +25,10 @@ def test_it_equals_pyts_on_real_windows(real_data, name, method, size):
 @pytest.mark.parametrize("scale", ["fixed", "window"])
 def test_a_flat_or_empty_window_is_finite(scale):
     assert np.isfinite(ctgexp.encode([[140.1] * 99, [np.nan] * 99], "gasf", size=8, scale=scale)).all()
+
+
+def test_infinity_counts_as_missing():
+    fhr = 140 + 10 * np.sin(np.arange(640) / 30)
+    damaged, gappy = fhr.copy(), fhr.copy()
+    damaged[[3, 4, 90]], gappy[[3, 4, 90]] = [np.inf, -np.inf, np.inf], np.nan
+    np.testing.assert_array_equal(ctgexp.encode(damaged, "gasf"), ctgexp.encode(gappy, "gasf"))
