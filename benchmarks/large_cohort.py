@@ -15,5 +15,5 @@ def run() -> Iterator[Figure]:
         elapsed, memory = command(*settings, CTGEXP_CACHE=str(Path(f"cache-{records}").absolute()))
         times.append(elapsed)
         yield Figure(f"{records:,} records: time", elapsed, "s")
-        yield Figure(f"{records:,} records: peak memory", memory, "GB", at_most=4)
+        yield Figure(f"{records:,} records: peak memory", memory, "GB", at_most=1)
     yield Figure("time for ten times the records", times[1] / times[0], "×", at_most=11)
