@@ -45,6 +45,11 @@ class _GridSweeper(BasicSweeperConf):
     _target_: str = "hydra_plugins.ctgexp_sweepers.Grid"
 
 
+@dataclass
+class _FoldSweeper(BasicSweeperConf):
+    _target_: str = "hydra_plugins.ctgexp_sweepers.folds.Folds"
+
+
 class _Failed(BaseException):
     """Carries an error past Hydra, which would print a line of its own before it."""
 
@@ -55,11 +60,14 @@ def train(arguments: list[str]) -> None:
     if not flags and only_resumes(overrides):
         _run(compose_config(overrides))
         return
-    argv = ["ctgexp", *flags, *_NO_HYDRA_OUTPUT, *open_trainer_keys(overrides)]
+    spreads = _spreads_folds(flags, overrides)
+    argv = ["ctgexp", *flags, *["--multirun"] * spreads, *_NO_HYDRA_OUTPUT, *open_trainer_keys(overrides)]
     if {"--config-path", "-cp"} & set(flags):  # which replaces conf/, where the Optuna sweeper is
         argv.append(f'hydra.searchpath=["file://{conf_folder().as_posix()}"]')
     Plugins.instance()  # registers Hydra's own choices, so that ours comes after them
-    ConfigStore.instance().store(group="hydra/sweeper", name="basic", node=_GridSweeper)
+    ConfigStore.instance().store(
+        group="hydra/sweeper", name="basic", node=_FoldSweeper if spreads else _GridSweeper
+    )
     # Hydra reads sys.argv, and without HYDRA_FULL_ERROR it prints errors itself and exits with 1.
     environment = {"HYDRA_FULL_ERROR": "1", "CTGEXP_CACHE": str(cache_folder())}
     with patch.object(sys, "argv", argv), variables(environment):
@@ -69,6 +77,16 @@ def train(arguments: list[str]) -> None:
             raise explain(error, overrides, folders) from None
         except _Failed as failed:
             raise failed.args[0] from None
+
+
+def _spreads_folds(flags: list[str], overrides: list[str]) -> bool:
+    """Whether a launcher is chosen for a single run, where Hydra would ignore it."""
+    chosen = dict(override.lstrip("+").partition("=")[::2] for override in overrides)
+    several = any(
+        chosen.get(key, "null") != "null" for key in ("sweep", "grid", "hydra/sweeper", "hydra.mode")
+    )
+    only_folders = all(flag in (*_FOLDER_FLAGS, "--config-name", "-cn") for flag in flags if flag[0] == "-")
+    return chosen.get("hydra/launcher", "basic") != "basic" and only_folders and not several
 
 
 def _job(config: DictConfig) -> float:
