@@ -1,4 +1,8 @@
-"""The encoders beside pyts on real 20-minute windows, and the 42,000 recurrence plots of Zhao et al."""
+"""The encoders beside pyts, and the 42,000 recurrence plots of `experiment=zhao2019`.
+
+The last 20 minutes of CTU-UHB records, 4,800 samples, become 64 × 64 images. `ctgexp.encode` and compiled
+pyts take turns in one process, and each counts its best time. pyts gets a block mean where it has none.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -17,7 +21,6 @@ from ctgexp.encoders.series import block_edges, unbroken
 from ctgexp.types import Floats, Signal
 
 SIZE = 64
-ROUNDS = 2
 ZHAO_RECORDS = 210
 
 
@@ -62,7 +65,8 @@ def race(
     ours, theirs = partial(ctgexp.encode, fhr, name, size=SIZE, **options), partial(reference, fhr)
     difference = np.abs(ours()[:, 0] - theirs()).max()  # which also warms both up
     # In turns, so that a busy moment of the machine meets both.
-    times = np.min([(seconds(ours, 2), seconds(theirs, 2)) for _ in range(ROUNDS)], axis=0)
+    rounds = 2 if seconds(theirs) > 0.1 else 50  # a call of a millisecond is easily disturbed
+    times = np.min([(seconds(ours, 2), seconds(theirs, 2)) for _ in range(rounds)], axis=0)
     what = f"{name}, dimension {options['dimension']}" if "dimension" in options else name
     yield Figure(f"{what}: a window", 1000 * times[0] / len(fhr), "ms")
     yield Figure(f"{what}: faster than pyts", times[1] / times[0], "×", at_least=target)
@@ -78,5 +82,5 @@ def zhao_images(cohort: Cohort) -> Iterator[Figure]:
     encode = partial(encode_records, pipeline, cohort.entries[:ZHAO_RECORDS], cohort.read)
     first, second = seconds(encode), seconds(encode)
     yield Figure("Zhao's recurrence plots", len(encode().records), "", at_least=42_000)
-    yield Figure("  read, cleaned, encoded and stored", first, "s", at_most=120)
-    yield Figure("  again, from the cache", second, "s", at_most=first / 10)
+    yield Figure("those, read, cleaned, encoded and stored", first, "s", at_most=120)
+    yield Figure("those again, from the cache", second, "s", at_most=first / 10)

@@ -47,4 +47,5 @@ def run() -> Iterator[Figure]:
         bare, ours = (
             seconds(partial(loop, learner, layout, samples, epochs), 2) for loop in (bare_loop, fit)
         )
-        yield Figure(f"{name}: training time over a bare float32 loop's", ours / bare, "×", at_most=1.25)
+        target = 1.15 if name == "cnn8" else 1.25
+        yield Figure(f"{name}: training time over a bare float32 loop's", ours / bare, "×", at_most=target)
