@@ -2,6 +2,7 @@
 _target_: ctgexp.data.folder.Folder
 path: ???
 outcomes: null  # the table, if it has another name or place
+subfolders: false  # take the recordings in its subfolders too
 skip_unreadable: false  # leave out recordings that cannot be read, and list them
 skip_unmatched: false  # and files without a row, or rows without a file
 
@@ -9,8 +10,10 @@ skip_unmatched: false  # and files without a row, or rows without a file
 rate: null  # Hz, for tables whose times do not give it
 fhr_column: null
 uc_column: null  # or none
+mhr_column: null  # the maternal rate, or none
 time_column: null  # or none
-time_unit: null  # ms, s, min, h, d or samples
+time_unit: null  # ns, us, ms, s, min, h, d or samples
 scale: null  # 100 where 15050 means 150.5 bpm
 sheet: null  # of recordings in xlsx
 encoding: null  # of text that is not Unicode, such as cp1251
+id_column: null  # of the outcomes table: the one that names the files

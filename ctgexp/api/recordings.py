@@ -25,8 +25,8 @@ def read(path: str | Path, **options: Any) -> Record:
     path
         The file.
     **options
-        They settle what a file leaves open: ``rate``, ``fhr_column``, ``uc_column``, ``time_column``,
-        ``time_unit``, ``scale``, ``sheet`` and ``encoding``.
+        They settle what a file leaves open: ``rate``, ``fhr_column``, ``uc_column``, ``mhr_column``,
+        ``time_column``, ``time_unit``, ``scale``, ``sheet`` and ``encoding``.
 
     Returns
     -------
@@ -82,13 +82,13 @@ def encode(
         raise InputError(
             f"fhr and uc must both be (windows, samples), not {rows.shape} and {contractions.shape}."
         )
-    if np.isinf(rows).any():
-        rows = np.where(np.isinf(rows), np.nan, rows)
-    windows = Windows(rows, contractions, np.zeros(len(rows)), FS, meta or {})
     try:
         built = _encoder(encoder, **options)
     except TypeError:  # a list among the options cannot be a cache key
         built = _encoder.__wrapped__(encoder, **options)
+    if not getattr(built, "takes_infinity", False) and np.isinf(rows).any():
+        rows = np.where(np.isinf(rows), np.nan, rows)
+    windows = Windows(rows, contractions, np.zeros(len(rows)), FS, meta or {})
     return np.asarray(built(windows), dtype=np.float32)
 
 

@@ -18,6 +18,7 @@ ADDED: dict[str, Any] = {
     "dataset.maternal": False,
     "dataset.mhr_column": None,
     "dataset.pattern": None,
+    "dataset.subfolders": False,
     "encoder.method": "rules",
     "features.method": "rules",
     "model.objective": "label",

@@ -24,6 +24,7 @@ class Entry:
     has_uc: bool
     digest: str
     joined_to: str | None = None  # the patient of a record with the same signals
+    doubts: Sequence[str] = ()  # the reader's warnings about its file
 
     @classmethod
     def of(cls, record: Record) -> "Entry":
@@ -59,17 +60,21 @@ class Dataset(Protocol):
     def load(self) -> Cohort: ...
 
 
-def read_entries(ids: Sequence[str], read: Callable[[str], Record]) -> tuple[list[Entry], dict[str, str]]:
+def read_entries(ids: Sequence[str], describe: Callable[[str], Entry]) -> tuple[list[Entry], dict[str, str]]:
     """The entries in the order of their ids, and why each other record cannot be read."""
     names = sorted(ids)
-    found = dict(zip(names, parallel_map(partial(_entry, read), names, "Reading records"), strict=True))
+    found = dict(zip(names, parallel_map(partial(_or_why, describe), names, "Reading records"), strict=True))
     entries = [entry for entry in found.values() if isinstance(entry, Entry)]
     return entries, {name: reason for name, reason in found.items() if isinstance(reason, str)}
 
 
-def _entry(read: Callable[[str], Record], record_id: str) -> Entry | str:
+def _entry(read: Callable[[str], Record], record_id: str) -> Entry:
+    return Entry.of(read(record_id))
+
+
+def _or_why(describe: Callable[[str], Entry], record_id: str) -> Entry | str:
     try:
-        return Entry.of(read(record_id))
+        return describe(record_id)
     except InputError as error:
         return str(error)
 
@@ -93,7 +98,7 @@ def index_records(
     ids: Sequence[str], read: Callable[[str], Record], source: str, *, skip_unreadable: bool, remedy: str
 ) -> tuple[list[Entry], dict[str, str]]:
     """Read every record once. Returns the entries and the unreadable ids, or refuses all of those at once."""
-    entries, unreadable = read_entries(ids, read)
+    entries, unreadable = read_entries(ids, partial(_entry, read))
     if unreadable and not (skip_unreadable and entries):
         raise InputError(
             f"{source}: {len(unreadable):,} of {len(ids):,} recordings cannot be read\n"

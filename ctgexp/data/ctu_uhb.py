@@ -20,6 +20,13 @@ from ctgexp.system.storage import sha256_of
 from ctgexp.types import Notice
 
 _FOLDER = "ctu-uhb-ctgdb"
+# Where wget and the zip of PhysioNet leave the files. The zip's name says CHB, and Windows unpacks it twice.
+_ZIP = "ctu-*-intrapartum-cardiotocography-database-1.0.0"
+_LAYOUTS = (
+    *(_FOLDER, f"{_FOLDER}/1.0.0", f"{_FOLDER}-1.0.0"),
+    *(f"{above}physionet.org/files/{_FOLDER}/1.0.0" for above in ("", f"{_FOLDER}/")),
+    *(f"{above}{_ZIP}" for above in ("", f"{_FOLDER}/", f"{_ZIP}/")),
+)
 _RECORDS = 552
 _PAGE = "https://physionet.org/content/ctu-uhb-ctgdb/1.0.0/"
 
@@ -34,36 +41,48 @@ class CtuUhb:
 
     @property
     def folder(self) -> Path:
-        return data_folder() / _FOLDER
+        """The copy that is there, in our layout or one of PhysioNet's; else the place for a new one."""
+        root = data_folder()
+        for layout in _LAYOUTS:
+            if header := min(root.glob(f"{layout}/*.hea"), default=None):
+                return header.parent
+        for folder in (root, root / "1.0.0"):  # these may hold anything, so only the checksums tell
+            if (folder / SUMS).is_file() and sha256_of(folder / SUMS) == self.sums_sha256:
+                return folder
+        return root / _FOLDER
 
     def fetch(self) -> int:
         try:
             return download_folder(self.url, self.folder, self.sums_sha256)
         except DownloadError as error:
+            packed = min(data_folder().glob(f"{_ZIP}.zip"), default=None)
+            unpack = f" Or unpack {packed} where it lies." if packed else ""
             raise DownloadError(
                 f"CTU-UHB cannot be downloaded to {self.folder}: {error}. Run `ctgexp data fetch` when "
                 f"online, or set CTGEXP_DATA to a folder that holds a copy named {_FOLDER} (from {_PAGE})."
+                f"{unpack}"
             ) from error
 
     def load(self) -> Cohort:
-        if not (self.folder.is_dir() and any(self.folder.iterdir())):
+        folder = self.folder
+        if not (folder.is_dir() and any(folder.iterdir())):
             if not offline():
-                note(f"Downloading CTU-UHB (40 MB) to {self.folder}. Its licence is at {_PAGE}")
+                note(f"Downloading CTU-UHB (40 MB) to {folder}. Its licence is at {_PAGE}")
             self.fetch()
-        sums = read_sums(self.folder / SUMS) if (self.folder / SUMS).is_file() else {}
-        names = [*sums, *(path.name for path in self.folder.iterdir())]
+        sums = read_sums(folder / SUMS) if (folder / SUMS).is_file() else {}
+        names = [*sums, *(path.name for path in folder.iterdir())]
         ids = {name[:-4] for name in names if name.endswith((".hea", ".dat")) and name[0] != "."}
         if not ids:
-            raise InputError(f"{self.folder} holds no recordings. Fill it with `ctgexp data fetch`.")
-        read = partial(_read_verified, self.folder, sums)
+            raise InputError(f"{folder} holds no recordings. Fill it with `ctgexp data fetch`.")
+        read = partial(_read_verified, folder, sums)
         entries, skipped = index_records(
             list(ids),
             read,
-            str(self.folder),
+            str(folder),
             skip_unreadable=self.skip_unreadable,
             remedy="Repair them with `ctgexp data fetch`",
         )
-        partial_copy = f"{self.folder} holds {len(ids)} records, not {_RECORDS}. Run `ctgexp data fetch`."
+        partial_copy = f"{folder} holds {len(ids)} records, not {_RECORDS}. Run `ctgexp data fetch`."
         notices = [Notice("partial_data", partial_copy)] if len(ids) != _RECORDS else []
         return Cohort("ctu_uhb", entries, read, skipped, notices)
 

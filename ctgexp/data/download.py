@@ -1,22 +1,29 @@
 """Fetch a folder that a SHA256SUMS.txt describes."""
 
 import hashlib
+import itertools
 import re
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 import requests
 from filelock import FileLock
+from requests.adapters import Retry
 
 from ctgexp.errors import InputError
-from ctgexp.system.console import progress_bar
+from ctgexp.system.console import note, progress_bar
 from ctgexp.system.environment import offline
 from ctgexp.system.storage import atomic, sha256_of
 
 SUMS = "SHA256SUMS.txt"
-_ATTEMPTS = 4
-_FIRST_PAUSE_S = 0.5
+_ATTEMPTS = 7  # with pauses that double: a minute in all
+_FEW_ATTEMPTS = 3  # where waiting is unlikely to help, as on a machine without a network
+_FIRST_PAUSE_S = 1.0
+_LONGEST_PAUSE_S = 600  # that a server may ask for
+_NOTED_PAUSE_S = 5
+_PASSING = (408, 425, 429)  # and every 5xx
 _TIMEOUT_S = (5, 60)  # to connect, and between bytes
 _SUM_LINE = re.compile(r"^([0-9a-f]{64}) +\*?(\w[\w.-]*)\s*$", re.MULTILINE)  # plain names, never paths
 
@@ -63,29 +70,78 @@ def _lacking(folder: Path) -> dict[str, str]:
 
 def _fill(url: str, folder: Path, sums_sha256: str) -> int:
     with requests.Session() as session:
+        server = _Server(session, url)
         if not _matches(folder / SUMS, sums_sha256):
-            _fetch(session, url, folder / SUMS, sums_sha256)
+            server.fetch(folder / SUMS, sums_sha256)
         lacking = _lacking(folder)
         pool = ThreadPoolExecutor(max_workers=6)
         try:
-            done = pool.map(lambda name: _fetch(session, url, folder / name, lacking[name]), lacking)
+            jobs = [pool.submit(server.fetch, folder / name, digest) for name, digest in lacking.items()]
             with progress_bar() as bar:
-                return sum(1 for _ in bar.track(done, total=len(lacking), description="Downloading"))
+                for job in bar.track(as_completed(jobs), total=len(jobs), description="Downloading"):
+                    job.result()
+            return len(jobs)
         finally:
+            server.abandoned.set()
             pool.shutdown(cancel_futures=True)
 
 
-def _fetch(session: requests.Session, url: str, path: Path, digest: str) -> None:
-    for attempt in range(_ATTEMPTS):
-        time.sleep(_FIRST_PAUSE_S * 2 ** (attempt - 1) if attempt else 0)
+def _was_cut_off(error: BaseException | None) -> bool:
+    """Whether a server was reached, and then dropped the connection."""
+    while error and not isinstance(error, ConnectionResetError | requests.exceptions.ChunkedEncodingError):
+        error = error.__context__
+    return error is not None
+
+
+class _Server:
+    """Shared by the threads of a download, so that all of them wait when the server asks one to."""
+
+    def __init__(self, session: requests.Session, url: str) -> None:
+        self.abandoned = threading.Event()
+        self._session, self._url = session, url
+        self._has_answered = False
+        self._quiet_until = 0.0  # by time.monotonic
+
+    def fetch(self, path: Path, digest: str) -> None:
+        url, pause = f"{self._url}/{path.name}", 0.0
+        for attempt in itertools.count(1):
+            if not self._wait(pause):
+                return
+            try:
+                response = self._session.get(url, timeout=_TIMEOUT_S)
+            except requests.RequestException as error:
+                cause = f"no answer: {type(error).__name__}"
+                most = _ATTEMPTS if self._has_answered or _was_cut_off(error) else _FEW_ATTEMPTS
+            else:
+                self._has_answered, status = True, response.status_code
+                if response.ok and hashlib.sha256(response.content).hexdigest() == digest:
+                    with atomic(path) as draft:
+                        draft.write_bytes(response.content)
+                    return
+                cause = "wrong checksum" if response.ok else f"HTTP {status}"
+                most = _ATTEMPTS if status in _PASSING or status >= 500 else _FEW_ATTEMPTS
+                self._heed(response, url)
+            if attempt >= most:
+                raise DownloadError(f"{url} failed {attempt} times ({cause})")
+            pause = _FIRST_PAUSE_S * 2 ** (attempt - 1)
+            if pause >= _NOTED_PAUSE_S:
+                note(f"{path.name}: {cause}. Trying again in {pause:.0f} s.")
+
+    def _wait(self, pause: float) -> bool:
+        """False if the download is given up meanwhile."""
+        end = time.monotonic() + pause
+        while (left := max(end, self._quiet_until) - time.monotonic()) > 0 and not self.abandoned.wait(left):
+            pass
+        return not self.abandoned.is_set()
+
+    def _heed(self, response: requests.Response, url: str) -> None:
+        """Retry-After holds seconds or a date."""
         try:
-            response = session.get(f"{url}/{path.name}", timeout=_TIMEOUT_S)
-        except requests.RequestException as error:
-            cause = f"no answer: {type(error).__name__}"
-            continue
-        if response.ok and hashlib.sha256(response.content).hexdigest() == digest:
-            with atomic(path) as draft:
-                draft.write_bytes(response.content)
+            seconds = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+        except Exception:  # urllib3's own, or that of an impossible date: the usual pauses apply
             return
-        cause = "wrong checksum" if response.ok else f"HTTP {response.status_code}"
-    raise DownloadError(f"{url}/{path.name} failed {_ATTEMPTS} times ({cause})")
+        if seconds > _LONGEST_PAUSE_S:
+            raise DownloadError(f"{url} asks for a pause of {seconds / 60:,.0f} minutes or more")
+        if seconds >= _NOTED_PAUSE_S and self._quiet_until <= time.monotonic():
+            note(f"The server asks for a pause of {seconds:.0f} s.")
+        self._quiet_until = max(self._quiet_until, time.monotonic() + seconds)

@@ -1,23 +1,22 @@
 """A folder of the user's own recordings, with a table of their outcomes."""
 
-import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ctgexp.data.cohort import Cohort, Entry, join_copies, read_entries
-from ctgexp.data.readers import SUFFIXES, read_record, record_id
+from ctgexp.data.folder_files import Files, by_id, in_subfolders, is_candidate, without_signal
+from ctgexp.data.patients import join_spellings
+from ctgexp.data.readers import SUFFIXES, TABLE_SUFFIXES, scan_record
 from ctgexp.data.readers.field_table import MOST_LISTED, FieldTable, scan_fields, with_row
 from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import OPTION_NAMES, ReadOptions
 from ctgexp.data.record import Meta, Record
 from ctgexp.errors import InputError, SettingError, list_problems
+from ctgexp.system.console import note
 from ctgexp.types import Notice
 
-_NO_RECORDING = re.compile(
-    r"\.|~\$|(?:readme|licen[cs]e|sha256sums|records)\.txt$", re.I
-)  # ~$: Excel's locks
 _NO_FILE, _NO_ROW = "it has a row in the outcomes table, but no file", "it has no row in the outcomes table"
 
 
@@ -30,26 +29,36 @@ class _Recordings:
     options: ReadOptions
 
     def __call__(self, name: str) -> Record:
-        record = read_record(self.files[name], self.options)
-        return replace(record, meta=with_row(record.meta, self.fields.get(name, {})))
+        return self._scan(name)[0]
+
+    def entry(self, name: str) -> Entry:
+        record, doubts = self._scan(name)
+        return replace(Entry.of(record), doubts=tuple(doubts))
+
+    def _scan(self, name: str) -> tuple[Record, list[str]]:
+        record, doubts = scan_record(self.files[name], self.options)
+        return replace(record, meta=with_row(record.meta, self.fields.get(name, {}))), doubts
 
 
 @dataclass(frozen=True, kw_only=True)
 class Folder:
-    """Every recording directly in `path`. The keys from `rate` on are those of `ReadOptions`."""
+    """Every recording in `path`. The keys from `rate` on are those of `ReadOptions`."""
 
     path: str
     outcomes: str | None = None
+    subfolders: bool = False
     skip_unreadable: bool = False
     skip_unmatched: bool = False
     rate: float | None = None
     fhr_column: str | None = None
     uc_column: str | None = None
+    mhr_column: str | None = None
     time_column: str | None = None
     time_unit: str | None = None
     scale: float | None = None
     sheet: str | None = None
     encoding: str | None = None
+    id_column: str | None = None
 
     def __post_init__(self) -> None:
         self._options()
@@ -59,14 +68,16 @@ class Folder:
 
     def load(self) -> Cohort:
         """Reads everything once, and lists every problem of the table and the files in one refusal."""
-        table_file, found = self.list_files()
-        table = scan_fields(table_file, self._options()) if table_file else FieldTable()
+        table_file, found = self._candidates()
+        table = scan_fields(table_file, self._options(), found.keys()) if table_file else FieldTable()
+        found = self._with_signal(found, listed=table.fields)
         no_row = sorted(found.keys() - table.fields.keys()) if table_file else []
         no_file = [name for name in table.fields if name not in found]
         read = _Recordings({name: files[0] for name, files in found.items()}, table.fields, self._options())
-        entries, unreadable = read_entries(list(found.keys() - (no_row if self.skip_unmatched else [])), read)
+        wanted = found.keys() - (no_row if self.skip_unmatched else [])
+        entries, unreadable = read_entries(list(wanted), read.entry)
 
-        twins = [" and ".join(file.name for file in files) for files in found.values() if len(files) > 1]
+        twins = [_told_apart(files) for files in found.values() if len(files) > 1]
         problems = [
             _section(f"Correct these in {table.name}, and leave unknown values blank:", table.problems),
             _section("These files have duplicate ids. Keep one of each:", twins),
@@ -80,24 +91,38 @@ class Folder:
             remedy = "Fix them, or leave them out with dataset.skip_unreadable=true."
             problems.append(_section(f"{count} {remedy}", _by_cause(list(unreadable.values()))))
         if any(problems):
-            raise InputError(f"dataset.path={self.path} cannot be used as it is.{''.join(problems)}")
+            hint = "" if entries else self._hint_subfolders()
+            raise InputError(f"dataset.path={self.path} cannot be used as it is.{hint}{''.join(problems)}")
 
         skipped = unreadable | dict.fromkeys(no_row, _NO_ROW) | dict.fromkeys(no_file, _NO_FILE)
+        doubts = table.doubts + _by_cause([doubt for entry in entries for doubt in entry.doubts], 3)
+        entries, notices = join_spellings(entries)
         entries, copies = join_copies(entries)
-        return Cohort("folder", entries, read, skipped, _copy_notices(copies))
+        if doubts:
+            text = doubts[0] if len(doubts) == 1 else f"Check how these were read:\n{list_problems(doubts)}"
+            notices.append(Notice("reading", text))
+        return Cohort("folder", entries, read, skipped, notices + _copy_notices(copies))
 
-    def list_files(self) -> tuple[Path | None, dict[str, list[Path]]]:
+    def list_files(self) -> tuple[Path | None, Files]:
         """The outcomes table, and the files of each id."""
+        table, found = self._candidates()
+        return table, self._with_signal(found)
+
+    def _with_signal(self, found: Files, listed: Container[str] = ()) -> Files:
+        if idle := without_signal(found, self._options(), spared=listed):
+            names = _some([found[name][0].name for name in idle])
+            note(f"These hold no FHR that can be read, and are passed over: {names}.")
+        return {name: files for name, files in found.items() if name not in idle}
+
+    def _candidates(self) -> tuple[Path | None, Files]:
         with naming(self.path) as given:
             folder = given.absolute()
             files = sorted(folder.iterdir()) if folder.is_dir() else None
         if files is None:
             raise SettingError("dataset.path", self.path, "there is no such folder.")
-        files = [
-            file for file in files if file.suffix.lower() in SUFFIXES and not _NO_RECORDING.match(file.name)
-        ]
-        tables = [file for file in files if file.stem.lower() == "outcomes"]
-        files = [file for file in files if file not in tables]
+        tables = [f for f in files if f.stem.lower() == "outcomes" and f.suffix.lower() in TABLE_SUFFIXES]
+        below = list(in_subfolders(folder)) if self.subfolders else []
+        files = [file for file in files + below if is_candidate(file) and file.stem.lower() != "outcomes"]
         if self.outcomes is not None:
             places = Path(self.outcomes).expanduser().absolute(), folder / self.outcomes
             tables = [next((place for place in places if place.is_file()), places[0])]
@@ -108,21 +133,24 @@ class Folder:
                 "dataset.path", self.path, f"it has {both}. Choose with dataset.outcomes=FILE."
             )
 
-        headers = {file.stem for file in files if file.suffix.lower() == ".hea"}
-        found = defaultdict(list)
-        for file in files:
-            if file.suffix.lower() != ".dat" or not headers & {file.stem, re.sub(r"_\d+$", "", file.stem)}:
-                found[record_id(file.name)].append(file)
+        found = by_id(files)
         if not found:
-            kinds = ", ".join(SUFFIXES[:-1])
-            raise SettingError(
-                "dataset.path", self.path, f"it holds no recordings ({kinds}). Subfolders are not searched."
-            )
-        return (tables[0] if tables else None), dict(found)
+            problem = f"it holds no recordings ({', '.join(SUFFIXES[:-1])}).{self._hint_subfolders()}"
+            raise SettingError("dataset.path", self.path, problem)
+        return (tables[0] if tables else None), found
+
+    def _hint_subfolders(self) -> str:
+        unread = not self.subfolders and any(map(is_candidate, in_subfolders(Path(self.path).expanduser())))
+        return " Its subfolders hold some: name one, or set dataset.subfolders=true." if unread else ""
 
 
 def _section(heading: str, problems: Sequence[str]) -> str:
     return f"\n{heading}\n{list_problems(problems, MOST_LISTED)}" if problems else ""
+
+
+def _told_apart(files: Sequence[Path]) -> str:
+    apart = len({file.parent for file in files}) > 1
+    return " and ".join(f"{file.parent.name}/{file.name}" if apart else file.name for file in files)
 
 
 def _unmatched(
@@ -134,20 +162,20 @@ def _unmatched(
     near = {loosely(name): name for name in no_row}
     lines = []
     for name in no_file:
-        line = f"row {table.rows[name]}, record {name}, has no file"
+        line = f"{table.rows[name]}, has no file"
         if other := near.get(loosely(name)):
             line += f". Is it {other}? Ids must match exactly, with their leading zeros"
         lines.append(line)
     return lines + [f"{files[name].name} has no row" for name in no_row]
 
 
-def _by_cause(messages: Sequence[str]) -> list[str]:
+def _by_cause(messages: Sequence[str], most: int = 20) -> list[str]:
     """One line for all the files that one option would settle."""
     names = defaultdict(list)
     for message in messages:
         name, _, cause = message.partition(": ")
         names[cause].append(name)
-    return [f"{_some(files)}: {cause}" for cause, files in names.items()]
+    return [f"{_some(files, most)}: {cause}" for cause, files in names.items()]
 
 
 def _some(names: Sequence[str], most: int = 20) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ctgexp.data.cohort import Cohort, Entry, join_copies
+from ctgexp.data.patients import join_spellings
 from ctgexp.data.record import FS, Record
 from ctgexp.errors import InputError, list_problems
 
@@ -28,5 +29,7 @@ class InMemory:
         return f"{len(self._records):,} records"
 
     def load(self) -> Cohort:
-        entries, _ = join_copies([Entry.of(self._records[name]) for name in sorted(self._records)])
-        return Cohort("records in memory", entries, self._records.__getitem__)
+        entries, notices = join_spellings([Entry.of(self._records[name]) for name in sorted(self._records)])
+        return Cohort(
+            "records in memory", join_copies(entries)[0], self._records.__getitem__, notices=notices
+        )

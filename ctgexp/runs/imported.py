@@ -39,9 +39,10 @@ def import_predictions(
     if file and output and file.resolve() == output.resolve() / "predictions.csv":
         raise SettingError("output", config["output"], f"that would replace {file}. Choose another folder.")
     dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
-    table = read_scores(source, len(target.classes))
+    cohort = dataset.load()
+    table = read_scores(source, len(target.classes), {entry.id for entry in cohort.entries})
     attempt = Attempt(config, track=track)
     attempt.connect()
-    result = evaluate_scores(table, dataset.load(), target, protocol, allow_missing=allow_missing)
+    result = evaluate_scores(table, cohort, target, protocol, allow_missing=allow_missing)
     with open_run(attempt, run_tags(result.task, result.notices, command="evaluate"), result.notices) as run:
         return run.conclude(result)

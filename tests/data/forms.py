@@ -1,5 +1,6 @@
 """One recording, written in each form that the reader takes."""
 
+import json
 from datetime import datetime, timedelta, timezone
 
 import numpy as np
@@ -97,6 +98,55 @@ def _xlsx(time):
     return write
 
 
+def write_edf(stem, fhr, uc, rates=(4, 4), fhr_range=(0, 16383.75), **more):
+    """Its ranges make one digital step a quarter. `more` are further channels at 4 Hz."""
+    from edfio import Edf, EdfSignal
+
+    def channel(label, values, rate, span=(0, 16383.75)):
+        return EdfSignal(np.asarray(values, float), rate, label=label, physical_range=span)
+
+    channels = [channel("TOCO", uc, rates[1]), channel("FHR", fhr, rates[0], fhr_range)]
+    channels += [channel(label, values, 4) for label, values in more.items()]
+    Edf(channels, data_record_duration=1 / min(rates)).write(stem.with_suffix(".edf"))
+    return stem.with_suffix(".edf"), {}
+
+
+def write_json(stem, content):
+    stem.with_suffix(".json").write_text(json.dumps(content, default=np.ndarray.tolist))
+    return stem.with_suffix(".json")
+
+
+def write_matlab(stem, variables, **settings):
+    from scipy.io import savemat
+
+    savemat(stem.with_suffix(".mat"), variables, **settings)
+    return stem.with_suffix(".mat")
+
+
+def _arrays(write, arrange, **read):
+    return lambda stem, fhr, uc: (write(stem, arrange(fhr, uc, np.arange(len(fhr)) / 4)), read)
+
+
+def _wfdb2mat(stem, fhr, uc):
+    header, _ = write_wfdb(stem, fhr, uc)
+    stem.with_suffix(".dat").unlink()
+    header.write_text(header.read_text().replace(".dat 16", ".mat 16+24"))
+    return write_matlab(stem, {"val": np.rint(np.stack([fhr, uc]) * 100).astype("<i2")}, format="4"), {}
+
+
+def _edited_header(old, new):
+    def write(stem, fhr, uc):
+        header, _ = write_wfdb(stem, fhr, uc)
+        header.write_text(header.read_text().replace(old.format(stem.name), new.format(stem.name)))
+        return header, {}
+
+    return write
+
+
+def _row(seconds):
+    return f"{seconds * 4:.0f}"
+
+
 _PLAIN = ["time", "FHR", "UC"]
 _SECONDS = "{:g}".format
 FORMS = {
@@ -106,6 +156,28 @@ FORMS = {
     "wfdb reordered": lambda *a: write_wfdb(*a, order=("uc", "MHR", "fhr")),
     "wfdb at 8 Hz": lambda *a: write_wfdb(*a, rate=8),
     "wfdb from Windows": lambda *a: write_wfdb(*a, end="\r\n", comment="# Porodnice Žďár"),
+    "wfdb with an inline comment": _edited_header("0 UC", "0 UC # belt"),
+    "wfdb with a folder in its header": _edited_header("\n{}.dat", "\nctg/{}.dat"),
+    "wfdb2mat": _wfdb2mat,
+    "edf": write_edf,
+    "json": _arrays(write_json, lambda fhr, uc, t: {"FHR1": fhr, "TOCO": uc}, rate=4),
+    "json with its rate": _arrays(write_json, lambda fhr, uc, t: {"fs": 4, "ctg": {"uc": uc, "fhr": fhr}}),
+    "json of samples": _arrays(
+        write_json,
+        lambda *columns: [{"fhr": f or None, "uc": u, "t": t} for f, u, t in zip(*columns, strict=True)],
+    ),
+    "json of channels": _arrays(
+        write_json,
+        lambda fhr, uc, t: {
+            "sampleRate": "4 Hz",
+            "channels": [{"name": "UC", "values": uc}, {"name": "FHR", "values": fhr}],
+        },
+    ),
+    "matlab": _arrays(write_matlab, lambda fhr, uc, t: {"FHR": fhr[:, None], "TOCO": uc, "Fs": 4.0}),
+    "matlab struct": _arrays(write_matlab, lambda fhr, uc, t: {"ctg": {"time": t, "fhr": fhr, "uc": uc}}),
+    "matlab matrix": _arrays(
+        write_matlab, lambda fhr, uc, t: {"data": np.c_[uc, fhr]}, rate=4, fhr_column=2, uc_column=1
+    ),
     "csv": _table(_PLAIN, _SECONDS),
     "csv with a mark": _table(_PLAIN, _SECONDS, encoding="utf-8-sig", missing="", end="\r\n"),
     "utf-16": _table(
@@ -121,6 +193,12 @@ FORMS = {
     "spaces and timestamps": _table(_PLAIN, _at("%Y-%m-%d %H:%M:%S.%f"), sep="   ", mark=","),
     "milliseconds": _table(["time_ms", "fhr_bpm", "uc"], lambda s: f"{s * 1000:.0f}"),
     "milliseconds since 1970": _table(["timestamp", "fhr", "uc"], lambda s: f"{1.7e12 + s * 1000:.0f}"),
+    "microseconds since 1970": _table(_PLAIN, lambda s: f"{1.7e15 + s * 1e6:.0f}"),
+    "nanoseconds since 1970": _table(_PLAIN, lambda s: str(17 * 10**17 + int(s * 1e9))),
+    "seconds that count samples": _table(["seconds", "FHR", "UC"], _row, rate=4),
+    "a rare title for UC": _table(["time", "FHR", "uterus"], _SECONDS),
+    "pandas' default titles": _table(["0", "1"], rate=4, fhr_column=1, uc_column=2),
+    "pandas' default titles and index": _table(["", "0", "1"], _row, rate=4, fhr_column=2, uc_column=3),
     "rounded minutes": _table(["Time (min)", "FHR", "UC"], lambda s: f"{s / 60:.3f}"),
     "spreadsheet days": _table(_PLAIN, lambda s: f"{45323.9 + s / 86400:.8f}"),
     "clock": _table(_PLAIN, _at("%H:%M:%S.%f", 3)),
@@ -143,9 +221,7 @@ FORMS = {
     "own titles": _table(["Zeit", "Herz", "Wehen"], _SECONDS, time_column=1, fhr_column="herz", uc_column=3),
     "physionet": _table(None, _elapsed, above="'Elapsed time','FHR','UC'\n'hh:mm:ss.mmm','bpm','nd'\n"),
     "physionet in seconds": _table(None, _SECONDS, above="'Elapsed time','FHR','UC'\n'seconds','bpm','nd'\n"),
-    "physionet in samples": _table(
-        None, lambda s: f"{s * 4:.0f}", above="'sample interval','FHR','UC'\n'0.25 sec','bpm','nd'\n"
-    ),
+    "physionet in samples": _table(None, _row, above="'sample interval','FHR','UC'\n'0.25 sec','bpm','nd'\n"),
     "rdsamp": _rdsamp("\t"),
     "rdsamp with commas": _rdsamp(","),
     "rdsamp with spaces": _rdsamp(" "),

@@ -7,6 +7,10 @@ import ctgexp
 from ctgexp.config.build import build
 from ctgexp.config.compose import compose_config
 from ctgexp.data.fields import HEADER_LABELS
+from ctgexp.system.storage import sha256_of
+from tests.data.forms import trace, write_wfdb
+
+ZIP = "ctu-chb-intrapartum-cardiotocography-database-1.0.0"
 
 
 def built(key, *overrides):
@@ -51,6 +55,26 @@ def test_damaged_and_missing_files_are_all_named(real_data, workspace, monkeypat
         ["1001", "1004"],
         {"1002", "1003"},
     )
+
+
+@pytest.mark.parametrize(
+    "layout", ["ctu-uhb-ctgdb/1.0.0", "physionet.org/files/ctu-uhb-ctgdb/1.0.0", ZIP, f"{ZIP}/{ZIP}", "."]
+)
+def test_the_layouts_of_physionet_are_found(layout, workspace, monkeypatch):
+    folder = workspace / "data [1]" / layout
+    folder.mkdir(parents=True)
+    header, _ = write_wfdb(folder / "1001", *trace())
+    (folder / "SHA256SUMS.txt").write_text(f"{sha256_of(header)} 1001.hea\n")
+    monkeypatch.setenv("CTGEXP_DATA", str(workspace / "data [1]"))
+    cohort = built("dataset", f"dataset.sums_sha256={sha256_of(folder / 'SHA256SUMS.txt')}").load()
+    assert (cohort.simulated, [entry.id for entry in cohort.entries]) == (False, ["1001"])
+
+
+def test_a_zip_that_is_still_packed_is_named(workspace, monkeypatch):
+    (workspace / f"{ZIP}.zip").touch()
+    monkeypatch.setenv("CTGEXP_DATA", str(workspace))
+    with pytest.raises(ctgexp.InputError, match=f"unpack .*{ZIP}.zip"):
+        built("dataset", "dataset=ctu_uhb").load()
 
 
 def test_only_auto_falls_back_to_the_simulator(workspace, monkeypatch):

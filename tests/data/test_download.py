@@ -1,7 +1,10 @@
 import hashlib
 import threading
+import time
 from collections import Counter
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -21,7 +24,12 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         name = self.path.lstrip("/")
         self.server.requests[name] += 1
-        self.send_response(503 if self.server.requests[name] <= self.server.failures else 200)
+        failing = self.server.requests[name] <= self.server.failures
+        if failing and self.server.status is None:  # the connection is dropped
+            return
+        self.send_response(self.server.status if failing else 200)
+        if failing and self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
         self.wfile.write(self.server.files[name])
 
@@ -36,6 +44,7 @@ def server(monkeypatch):
     monkeypatch.setattr(download, "_FIRST_PAUSE_S", 0)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.requests, server.failures = FILES | {download.SUMS: SUMS}, Counter(), 0
+        server.status, server.retry_after = 503, None
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -53,11 +62,52 @@ def test_it_retries_and_then_repairs_only_what_is_damaged(server, workspace):
 
 def test_a_failed_download_leaves_no_data_set_and_the_next_carries_on(server, workspace):
     server.files["a.dat"] = b"wrong"
-    with pytest.raises(DownloadError, match=r"a\.dat failed 4 times \(wrong checksum\)"):
+    with pytest.raises(DownloadError, match=r"a\.dat failed 3 times \(wrong checksum\)"):
         download_folder(server.url, workspace / "set", sha256(SUMS))
     assert not (workspace / "set").exists()
     server.files |= FILES
     assert download_folder(server.url, workspace / "set", sha256(SUMS)) == 1
+
+
+@pytest.fixture
+def pauses(server, monkeypatch):
+    """The seconds that a download waits, on a clock that only its pauses move."""
+    waited = []
+
+    class Event(threading.Event):
+        def wait(self, timeout=None):
+            waited.append(timeout)
+            return self.is_set()
+
+    monkeypatch.setattr(download, "_FIRST_PAUSE_S", 1)
+    monkeypatch.setattr(download, "threading", SimpleNamespace(Event=Event))
+    monkeypatch.setattr(download, "time", SimpleNamespace(monotonic=lambda: sum(waited)))
+    server.files[download.SUMS] = b""  # so that one thread does all the waiting
+    return waited
+
+
+@pytest.mark.parametrize(("status", "seconds"), [(503, 63), (429, 63), (None, 63), (404, 3)])
+def test_it_waits_a_minute_where_that_may_help(status, seconds, server, pauses, workspace):
+    server.status, server.failures = status, 99
+    with pytest.raises(DownloadError, match=f"HTTP {status}" if status else "no answer"):
+        download_folder(server.url, workspace / "set", sha256(b""))
+    assert sum(pauses) == seconds
+
+
+@pytest.mark.parametrize(("form", "seconds"), [("120", 120), ("date", 300), ("soon", 1)])
+def test_it_heeds_retry_after(form, seconds, server, pauses, workspace):
+    server.status, server.failures = 429, 1
+    server.retry_after = formatdate(time.time() + 300, usegmt=True) if form == "date" else form
+    download_folder(server.url, workspace / "set", sha256(b""))
+    assert sum(pauses) == pytest.approx(seconds, rel=0.2)
+    assert (workspace / "set" / download.SUMS).is_file()
+
+
+def test_a_pause_of_hours_ends_the_download(server, pauses, workspace):
+    server.failures, server.retry_after = 1, "7200"
+    with pytest.raises(DownloadError, match="a pause of 120 minutes"):
+        download_folder(server.url, workspace / "set", sha256(b""))
+    assert (pauses, server.requests.total()) == ([], 1)
 
 
 def test_offline_sends_nothing(server, workspace, monkeypatch):

@@ -1,4 +1,5 @@
 import contextlib
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -94,6 +95,66 @@ def test_weeks_and_days(text):
 def test_impossible_weeks(text):
     with pytest.raises(InputError, match=r"39\+3"):
         parse_field("gestational_weeks", text)
+
+
+IDS = {"1001", "1002", "1003"}
+SETTING = ReadOptions(spelling="setting")
+
+
+def fields_of(text, ids=(), options=SETTING):
+    Path("t.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
+    return read_fields("t.csv", options, ids)
+
+
+@pytest.mark.parametrize(
+    ("text", "needs_ids"),
+    [
+        ("Record number,pH|1001,7.14|1002,7.0|1003,7.2", False),
+        ("Cord pH;CTG record no|7,14;1001|7,0;1002|7,2;1003", True),
+        (",1001,1002,1003|pH,7.14,7.0,7.2|Apgar5,8,8,9", False),
+        ("record,1001,1002,1003|pH,7.14,7.0,7.2", False),
+        ("rec_id,pH|1001,7.14|1002,7.0|1003,7.2", False),
+        (",pH,Apgar5|1001,7.14,8|1002,7.0,8|1003,7.2,9", False),
+        (",Fall,pH|0,1001,7.14|1,1002,7.0|2,1003,7.2", True),
+        ("id,pH,Fall|1,7.14,1001.csv|2,7.0,1002.csv|3,7.2,1003.csv", True),
+    ],
+)
+def test_the_column_of_ids_is_found(text, needs_ids):
+    for ids in [IDS] if needs_ids else [IDS, ()]:
+        found = {name: meta["pH"] for name, meta in fields_of(text, ids).items()}
+        assert found == {"1001": 7.14, "1002": 7.0, "1003": 7.2}
+
+
+def test_two_columns_that_name_the_files_need_a_choice():
+    text = "baby,twin,pH|1001,1002,7.14|1002,1001,7.0"
+    with pytest.raises(InputError, match=r"baby, twin.*dataset\.id_column="):
+        fields_of(text, IDS)
+    for choice in ("Twin", 2):
+        assert fields_of(text, IDS, ReadOptions(id_column=choice))["1001"]["pH"] == 7
+    with pytest.raises(InputError, match="It has baby, twin, pH"):
+        fields_of(text, IDS, ReadOptions(id_column="case"))
+
+
+def test_row_numbers_name_the_files_only_if_they_fit_exactly():
+    with pytest.raises(InputError, match=r"dataset\.id_column="):
+        fields_of(",pH|0,7.0|1,7.1|2,7.2|3,7.3", {"1", "2", "3", "4"})
+    assert fields_of("no,pH|1,7.0|2,7.1", {"1", "2"})["2"] == {"pH": 7.1}
+    assert list(fields_of("record,parity|a,1|b,0", {"1"})) == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "weights", "warns"),
+    [
+        ("record;pH;weight|a;7,14;2.660|b;7,2;980", [2660, 980], True),
+        ("record;pH;weight|a;7,14;2,660|b;7,2;0,98", [2.66, 0.98], False),
+        ('record,pH,weight|a,7.14,"2,660"|b,7.2,980', [2660, 980], False),
+        ("record,pH,weight|a,7.14,2.660|b,7.2,0.980", [2.66, 0.98], False),
+        ("record;pH;weight|a;7,14;2 660|b;7,2;1.980,5", [2660, 1980.5], False),
+    ],
+)
+def test_the_table_tells_thousands_from_decimals(text, weights, warns, capsys):
+    assert [meta["weight"] for meta in fields_of(text).values()] == weights
+    assert ("2.660 is read as 2660" in capsys.readouterr().err) == warns
 
 
 def test_nothing_is_guessed():

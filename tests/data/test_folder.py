@@ -6,6 +6,7 @@ import pytest
 import ctgexp
 from ctgexp.data.column_target import Column
 from ctgexp.data.folder import Folder
+from ctgexp.data.in_memory import InMemory
 from ctgexp.evaluation.folds import RecordFolds
 from tests.data.forms import FORMS, trace, write_wfdb, write_xlsx
 
@@ -91,13 +92,62 @@ def test_patients_and_copies_stay_in_one_fold(ward):
     for source, copy in (("00", "04"), ("05", "08")):  # these chain three patients together
         shutil.copyfile(folder / f"{source}.csv", folder / f"{copy}.csv")
     cohort = Folder(path="ward").load()
-    assert "00 = 04, 05 = 08" in cohort.notices[0].text
+    assert "00 = 04, 05 = 08" in cohort.notices[-1].text
     outcomes = Column(column="label").outcomes(cohort.entries)
     assert len(set(outcomes.patients)) == 10
     for split in RecordFolds(folds=3, repeats=5).splits(outcomes.labels, outcomes.patients):
         tested = np.isin(np.arange(24), split.test)
         assert (tested[::2] == tested[1::2]).all()
         assert tested[0] == tested[4] == tested[8]
+
+
+def test_white_space_makes_no_new_patient(ward):
+    names = ["A 17", "A\u00a017", "A  17", "A17\u200b", "B 1"]
+    folder = ward("abcde")
+    rows = "".join(f"{record},{name}\n" for record, name in zip("abcde", names, strict=True))
+    (folder / "outcomes.csv").write_text("record,patient\n" + rows, encoding="utf-8")
+    in_memory = InMemory(
+        ctgexp.Record(str(n), [140 + n], [1], meta={"patient": name}) for n, name in enumerate(names)
+    )
+    for cohort in (Folder(path="ward").load(), in_memory.load()):
+        *same, other = (entry.patient for entry in cohort.entries)
+        assert (len(set(same)), other, cohort.notices) == (1, "patient b 1", [])
+
+
+def test_patients_that_differ_in_letter_case_get_a_warning(ward):
+    ward("ab", "record,patient", "a,ab1", "b,AB1")
+    cohort = Folder(path="ward").load()
+    assert cohort.entries[0].patient == cohort.entries[1].patient
+    assert "AB1 = ab1" in cohort.notices[0].text
+
+
+def test_the_ids_are_found_by_the_files_or_by_the_setting(ward):
+    folder = ward("ab", "Fall,pH", "b,7.1", "a,7.2")
+    assert Folder(path="ward").load().read("a").meta == {"pH": 7.2}
+    (folder / "outcomes.csv").write_text("Fall,twin,pH\nb,a,7.1\na,b,7.2")
+    assert "dataset.id_column=" in refusal()
+    assert Folder(path="ward", id_column="twin").load().read("a").meta["pH"] == 7.1
+
+
+def test_files_that_only_accompany_the_recordings(ward, capsys):
+    folder = ward("a")
+    for seed, form in enumerate(("wfdb2mat", "edf", "matlab", "json with its rate"), 1):
+        FORMS[form](folder / str(seed), *trace(40, seed))
+    for name in ("a.json", "2.json", "settings.json"):
+        (folder / name).write_text('{"monitor": "FM30"}')
+    assert [entry.id for entry in Folder(path="ward").load().entries] == ["1", "2", "3", "4", "a"]
+    assert "passed over: settings.json" in capsys.readouterr().err
+
+
+def test_subfolders_are_read_on_request(ward):
+    folder = ward([])
+    for seed, name in enumerate(("2023/a", "2024/may/b", ".trash/c")):
+        (folder / name).parent.mkdir(parents=True)
+        FORMS["fhr"](folder / name, *trace(40, seed))
+    assert "dataset.subfolders=true" in refusal()
+    assert [entry.id for entry in Folder(path="ward", subfolders=True).load().entries] == ["a", "b"]
+    FORMS["edf"](folder / "2024/a", *trace())
+    assert "2023/a.fhr and 2024/a.edf" in refusal(subfolders=True)
 
 
 def test_data_check_describes_a_folder(ward, cli):

@@ -9,7 +9,16 @@ from hypothesis import strategies as st
 
 import ctgexp
 from ctgexp.data.resampling import resample
-from tests.data.forms import FORMS, trace, write_fhrma, write_wfdb, write_xlsx
+from tests.data.forms import (
+    FORMS,
+    trace,
+    write_edf,
+    write_fhrma,
+    write_json,
+    write_matlab,
+    write_wfdb,
+    write_xlsx,
+)
 
 NAN = np.nan
 in_one_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -26,11 +35,12 @@ def assert_holds(record, fhr, uc):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_reads_back(form, workspace):
+def test_every_form_reads_back(form, workspace, capsys):
     path, options = FORMS[form](workspace / "007", *trace())
     record = ctgexp.read(path, **options)
     assert_holds(record, *trace())
     assert (record.id, record.fs) == ("007", 4)
+    assert not capsys.readouterr().err
 
 
 def test_a_real_record_reads_back_in_every_form(real_data, workspace):
@@ -163,6 +173,68 @@ def test_a_path_is_only_ever_a_local_path(workspace):
     assert_holds(ctgexp.read(path), *trace())
 
 
-def test_a_maternal_rate_is_read_only_by_name(workspace):
+def test_a_header_may_name_its_record_with_a_folder(workspace):
+    path, _ = write_wfdb(workspace / "1001", *trace())
+    path.write_text(path.read_text().replace("1001", "ctg/1001"))
+    assert_holds(ctgexp.read(path), *trace())
+
+
+@pytest.mark.parametrize("orient", ["columns", "records", "split", "table", "lines"])
+def test_what_pandas_writes_as_json_is_read(orient):
+    import pandas as pd
+
+    fhr, uc = trace(40)
+    frame = pd.DataFrame({"time": np.arange(40) / 4, "FHR": np.where(fhr, fhr, NAN), "UC": uc})
+    frame.to_json(
+        "r.json", **{"orient": "records", "lines": True} if orient == "lines" else {"orient": orient}
+    )
+    assert_holds(ctgexp.read("r.json"), fhr, uc)
+
+
+def test_edf_channels_have_their_own_rates_and_zero_stays_lost(workspace):
+    fhr, _ = trace()
+    path, _ = write_edf(workspace / "r", fhr, np.full(120, 20), rates=(4, 1), fhr_range=(-100, 301))
+    record = ctgexp.read(path)
+    np.testing.assert_allclose(record.fhr, np.where(fhr, fhr, NAN), atol=0.01)
+    np.testing.assert_array_equal(record.uc, np.full(480, 20))
+
+
+def _csv_with_mother(stem, fhr, uc):
+    rows = "".join(f"{i / 4},80,{fhr[i]},{uc[i]}\n" for i in range(len(fhr)))
+    stem.with_suffix(".csv").write_text("time,Maternal heart rate (bpm),FHR,UC\n" + rows)
+    return stem.with_suffix(".csv")
+
+
+WITH_MOTHER = {
+    "csv": _csv_with_mother,
+    "xlsx": lambda stem, fhr, uc: write_xlsx(
+        "r.xlsx", {"a": [["t", "FHR", "UC", "MHR"], *([i / 4, fhr[i], uc[i], 80] for i in range(len(fhr)))]}
+    ),
+    "wfdb": lambda *a: write_wfdb(*a, order=("MHR", "FHR", "UC"))[0],
+    "wfdb at 8 Hz": lambda *a: write_wfdb(*a, rate=8, order=("MHR", "FHR", "UC"))[0],
+    "fhrm": lambda *a: write_fhrma(*a, suffix=".fhrm")[0],
+    "edf": lambda stem, fhr, uc: write_edf(stem, fhr, uc, MHR=0 * fhr + 80)[0],
+    "json": lambda stem, fhr, uc: write_json(stem, {"fhr": fhr, "uc": uc, "mhr": 0 * fhr + 80, "fs": 4}),
+    "matlab": lambda stem, fhr, uc: write_matlab(stem, {"fhr": fhr, "uc": uc, "MHR": 0 * fhr + 80, "fs": 4}),
+}
+
+
+@pytest.mark.parametrize("form", WITH_MOTHER)
+def test_the_maternal_rate_is_carried_and_changes_no_digest(form, workspace):
+    path = WITH_MOTHER[form](workspace / "r", *trace())
+    record, without = ctgexp.read(path), ctgexp.read(path, mhr_column="none")
+    assert_holds(record, *trace())
+    np.testing.assert_array_equal(record.mhr, np.full(480, 80))
+    assert (without.mhr, without.digest()) == (None, record.digest())
+
+
+def test_the_maternal_rate_follows_the_clock_and_the_scale(workspace):
+    record = read_text(workspace, "t,FHR,Puls\n.5,560,0\n.25,560,324\n0,560,320", scale=4, mhr_column="puls")
+    np.testing.assert_array_equal(record.mhr, [80, 81, NAN])
+    assert read_text(workspace, "t,FHR,MHR\n0,140,0\n.25,140,").mhr is None
+
+
+def test_a_maternal_rate_is_the_fhr_only_by_name(workspace):
     path, _ = write_fhrma(workspace / "r", *trace(), suffix=".fhrm")
-    assert set(ctgexp.read(path, fhr_column="MHR").fhr) == {80}
+    record = ctgexp.read(path, fhr_column="MHR")
+    assert (set(record.fhr), record.mhr) == ({80}, None)

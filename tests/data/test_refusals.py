@@ -8,7 +8,7 @@ import pytest
 
 import ctgexp
 from ctgexp.cli.reading import add_reading_arguments, reader
-from tests.data.forms import trace, write_fhrma, write_wfdb, write_xlsx
+from tests.data.forms import trace, write_edf, write_fhrma, write_matlab, write_wfdb, write_xlsx
 
 
 def refusal(path, **options):
@@ -107,6 +107,80 @@ def test_missing_and_cut_files_are_named(workspace):
         path.write_bytes(path.read_bytes()[:-99])
     assert "truncated" in refusal("r.fhr")
     assert "not a sound xlsx" in refusal("r.xlsx")
+
+
+@pytest.mark.parametrize(("written", "named"), [(".fhrm", ".fhr"), (".fhr", ".fhrm")])
+@pytest.mark.parametrize("samples", [480, 481])
+def test_an_fhrma_file_under_the_other_extension(written, named, samples, workspace):
+    wave = np.sin(np.arange(samples) / 30)
+    path, _ = write_fhrma(workspace / "r", np.rint(140 + 9 * wave), np.rint(30 + 9 * wave), suffix=written)
+    assert f"Rename it r{written}." in refusal(path.rename(path.with_suffix(named)))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"model": "svm"}', "this JSON is not understood"),
+        ('{"Puls": [140, 141], "n": 2}', "It has Puls"),
+        ('{"fhr": [140, 141]}', "rate=4"),
+        ('{"fhr": [140, 141, 142], "uc": [1, 2], "fs": 4}', "uc has 2 values, and fhr 3"),
+        ('{"fhr": [140, "high"], "fs": 4}', "fhr is 'high'"),
+        ('{"fhr": [140, 141], "fhr": [150, 151]}', "'fhr' stands twice"),
+        ('{"a": {"fhr": [140, 141]}, "b": {"fhr": [120, 121]}, "fs": 4}', "It has a.fhr, b.fhr"),
+        ('{"fhr": [140, 141', "not sound JSON"),
+        pytest.param("[" * 9999, "not sound JSON", id="deep"),
+    ],
+)
+def test_bad_json_gets_its_cause(text, cause, workspace):
+    (workspace / "r.json").write_text(text)
+    assert cause in refusal("r.json")
+
+
+def test_a_bad_matlab_file_gets_its_cause(workspace):
+    fhr, uc = trace()
+    assert "It has val1, val2" in refusal(write_matlab(workspace / "r", {"val": np.stack([fhr, uc])}))
+    assert "twins" in refusal(write_matlab(workspace / "r", {"fhr": np.stack([fhr, fhr / 2]), "fs": 4}))
+    path = write_matlab(workspace / "r", {"fhr": fhr, "fs": 4})
+    path.write_bytes(path.read_bytes()[:999])
+    assert "not a sound MATLAB file" in refusal(path)
+    path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(600))
+    assert "save(file, '-v7')" in refusal(path)
+
+
+def test_a_bad_edf_file_gets_its_cause(workspace):
+    path, _ = write_edf(workspace / "r", *trace())
+    whole = path.read_bytes()
+    for content, cause in (
+        (whole[:-100], "truncated"),
+        (whole[:300], "not a sound EDF"),
+        (b"time,FHR\n0,140", "it is not EDF"),
+        (whole.replace(b"FHR", b"ECG"), "it has TOCO, ECG"),
+        (whole.replace(b"16383.75", b"0       "), "not calibrated"),
+    ):
+        path.write_bytes(content)
+        assert cause in refusal(path)
+
+
+def test_edf_with_breaks_in_time_is_not_joined_up(workspace):
+    from edfio import Edf, EdfAnnotation, EdfSignal
+
+    channel = EdfSignal(np.array([140.0, 141] * 6), 4, label="FHR")
+    content = Edf([channel], annotations=[EdfAnnotation(0, None, "start")]).to_bytes()
+    (workspace / "r.edf").write_bytes(content)
+    assert len(ctgexp.read("r.edf").fhr) == 12
+    (workspace / "r.edf").write_bytes(content.replace(b"EDF+C", b"EDF+D").replace(b"+2\x14", b"+9\x14"))
+    assert "breaks in time" in refusal("r.edf")
+
+
+def test_one_endless_line_is_refused_before_it_is_cut_up(workspace):
+    import tracemalloc
+
+    (workspace / "r.csv").write_bytes(b"140," * 2_000_000)
+    tracemalloc.start()
+    message = refusal("r.csv")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert ("Samples go down the rows" in message, peak < 16e6) == (True, True)
 
 
 def test_the_limits_hold(workspace):

@@ -86,7 +86,7 @@ def check(cohort: Cohort, config: Config) -> None:
     )
     for problem, records in problems.items():
         console.say(f"{problem}: {len(records):,}\n{list_problems(records, most=5)}")
-    if not problems:
+    if not problems and not any(notice.tag in ("reading", "patient_case") for notice in cohort.notices):
         console.say("No problems found.")
 
 

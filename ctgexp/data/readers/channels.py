@@ -1,12 +1,15 @@
 """From the channels that may hold a signal to the one that does."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.titles import Role
-from ctgexp.data.record import missing_as_nan
+from ctgexp.data.readers.options import NO_COLUMN, SAME_RATE, ReadOptions
+from ctgexp.data.readers.tables import quote_titles
+from ctgexp.data.readers.titles import Role, columns_for, has_role
+from ctgexp.data.record import FS, Meta, missing_as_nan
+from ctgexp.data.resampling import on_clock
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
@@ -18,9 +21,89 @@ _SAME_SOURCE = 2.0  # the median difference between two transducers on one fetus
 _HANDOVER = 0.02  # the share of its signal for which a transducer may overlap the one that takes over
 
 
+@dataclass
+class Signals:
+    """What a reader found in one file, at 4 Hz."""
+
+    fhr: Signal
+    uc: Signal
+    mhr: Signal | None = None
+    rate: float = FS  # of the file
+    meta: Meta = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)  # where the file may have meant something else
+
+
+def named_signals(
+    names: Sequence[str], load: Callable[[Sequence[int]], list[Signal]], options: ReadOptions, remedy: str
+) -> Signals:
+    """From a file of named channels. `load` gives those at some positions, at 4 Hz."""
+    fhr_at, uc_at = columns_for("fhr", names, options), columns_for("uc", names, options)
+    if not fhr_at:
+        raise InputError(
+            f"no channel is named FHR: it has {quote_titles(names) or 'no names'}. "
+            f"Choose one by its name or position, as in {options.spell('fhr_column', 1)}."
+        )
+    needed = sorted({*fhr_at, *uc_at})
+    mhr_at = [position for position in columns_for("mhr", names, options) if position not in needed]
+    loaded = dict(zip(needed, load(needed), strict=True))
+
+    def signal(role: Role, positions: Sequence[int]) -> Signal:
+        channels = [(names[at], loaded[at] if at in loaded else load([at])[0]) for at in positions]
+        return one_signal(role, channels, len(loaded[fhr_at[0]]), options)
+
+    fhr = signal("fhr", fhr_at)
+    refuse_no_heart_rate(fhr, remedy)
+    signals = Signals(fhr, signal("uc", uc_at))
+    if mhr_at:
+        add_maternal(signals, lambda: signal("mhr", mhr_at), options)
+    spare = {at: name for at, name in enumerate(names) if at not in needed + mhr_at}
+    doubt_unused(signals, spare, options)
+    return signals
+
+
+def add_maternal(signals: Signals, read: Callable[[], Signal], options: ReadOptions) -> None:
+    """A maternal channel that nobody asked for never costs the recording."""
+    try:
+        mhr = read()
+        refuse_no_heart_rate(mhr, "", "maternal rate")
+    except InputError as error:
+        if options.mhr_column is not None:
+            raise
+        way_out = f"Correct it, or give {options.spell('mhr_column', NO_COLUMN)}."
+        signals.doubts.append(f"its maternal rate is left out: {str(error).strip()} {way_out}")
+    else:
+        signals.mhr = None if np.isnan(mhr).all() else mhr
+
+
+def doubt_unused(signals: Signals, spare: dict[int, str], options: ReadOptions) -> None:
+    """`spare` are the titles, by position, of the other columns that hold numbers."""
+    unknown = {
+        at: name for at, name in spare.items() if not (has_role(name, "fhr") or has_role(name, "time"))
+    }
+    if unknown and options.uc_column is None and np.isnan(signals.uc).all():
+        titles = quote_titles([name or f"column {at + 1}" for at, name in unknown.items()])
+        signals.doubts.append(
+            f"no UC was found, and these are not used: {titles}. If one holds the contractions, give its "
+            f"title or position, as in {options.spell('uc_column', min(unknown) + 1)}; "
+            f"if not, {options.spell('uc_column', NO_COLUMN)}."
+        )
+
+
+def at_4_hz(values: Signal, rate: float, remedy: str) -> Signal:
+    """One channel in its physical unit, with NaN where it has no signal."""
+    if (np.abs(values) > LARGEST).any():
+        raise InputError(f"its values reach {np.nanmax(np.abs(values)):g}. {remedy}")
+    values = missing_as_nan(values)
+    return values if rate == FS else on_clock(np.arange(len(values)) / rate, 1 / rate, [values])[0]
+
+
+def differs(rate: float, other: float) -> bool:
+    return abs(rate / other - 1) >= SAME_RATE
+
+
 def one_signal(role: Role, channels: Sequence[Channel], length: int, options: ReadOptions) -> Signal:
     """The fullest channel, its gaps filled from the others. Channels that disagree are refused."""
-    signals = [(name, missing_as_nan(np.maximum(x, 0) if role == "fhr" else x)) for name, x in channels]
+    signals = [(name, missing_as_nan(np.maximum(x, 0) if role != "uc" else x)) for name, x in channels]
     if not signals:
         return np.full(length, np.nan)
     (first, merged), *others = sorted(signals, key=lambda channel: np.isnan(channel[1]).sum())
@@ -42,7 +125,7 @@ def typical(values: Signal) -> float:
     return float(np.median(present)) if len(present) else np.nan
 
 
-def refuse_no_heart_rate(fhr: Signal, remedy: str) -> None:
-    median = typical(fhr)
+def refuse_no_heart_rate(values: Signal, remedy: str, name: str = "FHR") -> None:
+    median = typical(values)
     if median < HEART_RATES[0] or median > HEART_RATES[1]:
-        raise InputError(f"its FHR has a median of {median:,.6g}, which is no heart rate in bpm. {remedy}")
+        raise InputError(f"its {name} has a median of {median:,.6g}, which is no heart rate in bpm. {remedy}")

@@ -4,14 +4,17 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ctgexp.data.fields import field_name, parse_field
+from ctgexp.data.fields import RANGES, field_name, parse_field
 from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import DEFAULTS, ReadOptions
-from ctgexp.data.readers.record_rows import scan_rows
+from ctgexp.data.readers.record_ids import Ids
+from ctgexp.data.readers.record_rows import RecordRows, scan_rows
+from ctgexp.data.readers.thousands import decimal_marks, without_thousands
 from ctgexp.data.readers.workbooks import Row
 from ctgexp.data.record import Meta
 from ctgexp.data.spelling import title_key
 from ctgexp.errors import InputError, list_problems
+from ctgexp.system.console import warn
 
 MOST_LISTED = 100
 
@@ -20,16 +23,19 @@ MOST_LISTED = 100
 class FieldTable:
     name: str = ""
     fields: dict[str, Meta] = field(default_factory=dict)  # by record id
-    rows: dict[str, int] = field(default_factory=dict)  # by record id, from 1
+    rows: dict[str, str] = field(default_factory=dict)  # by record id: where it stands
+    doubts: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
-def read_fields(path: str | Path, options: ReadOptions = DEFAULTS) -> dict[str, Meta]:
+def read_fields(path: str | Path, options: ReadOptions = DEFAULTS, ids: Ids = ()) -> dict[str, Meta]:
     """Record id -> its fields. Every problem of the table is listed in one InputError."""
-    table = scan_fields(path, options)
+    table = scan_fields(path, options, ids)
     if table.problems:
         listed = list_problems(table.problems, MOST_LISTED)
         raise InputError(f"{table.name}: correct these, and leave an unknown value blank\n{listed}")
+    for doubt in table.doubts:
+        warn(doubt)
     return table.fields
 
 
@@ -38,12 +44,13 @@ def with_row(header: Meta, row: Meta) -> Meta:
     return {**row, **header, **{name: value for name, value in row.items() if value is not None}}
 
 
-def scan_fields(path: str | Path, options: ReadOptions) -> FieldTable:
+def scan_fields(path: str | Path, options: ReadOptions, ids: Ids = ()) -> FieldTable:
     """All that can be read of the table, and the problems of its rows."""
-    raw = scan_rows(path, options)
+    raw = scan_rows(path, options, ids)
     with naming(path):
         names = _field_names(raw.titles, raw.id_at)
     table, seen = FieldTable(raw.name), defaultdict(list)
+    table.doubts = _settle_thousands(raw, names)
     for row in raw.rows:
         meta, problems = {}, [row.problem] if row.problem else []
         for position, name in () if problems else names.items():
@@ -53,12 +60,33 @@ def scan_fields(path: str | Path, options: ReadOptions) -> FieldTable:
                 problems.append(str(error))
         if row.record:
             seen[row.record].append(row.number)
-            table.fields[row.record], table.rows[row.record] = meta, row.number
+            table.fields[row.record], table.rows[row.record] = meta, row.where
         table.problems += [f"{row.where}: {problem}" for problem in problems]
     for record, numbers in seen.items():
         if len(numbers) > 1:
-            table.problems.append(f"record {record} is a duplicate, in rows {', '.join(map(str, numbers))}")
+            table.problems.append(
+                f"record {record} is a duplicate, in {raw.rows[0].line}s {', '.join(map(str, numbers))}"
+            )
     return table
+
+
+def _settle_thousands(raw: RecordRows, names: dict[int, str]) -> list[str]:
+    """Rewrite the cells whose mark may group thousands, and give the warnings."""
+    rows = [row.cells for row in raw.rows if not row.problem]
+    columns = {at: [cells[at] for cells in rows] for at, name in names.items() if name != "patient"}
+    marks = {
+        mark for at, cells in columns.items() for mark in decimal_marks(cells, small=names[at] in RANGES)
+    }
+    doubts = []
+    for position, column in columns.items():
+        if names[position] not in RANGES:
+            written, doubt = without_thousands(column, marks)
+            for cells, cell in zip(rows, written, strict=True):
+                cells[position] = cell
+            if doubt:
+                remedy = "If that is wrong, write one decimal mark throughout, and none between thousands."
+                doubts.append(f"{raw.name}: under {raw.titles[position]}, {doubt}. {remedy}")
+    return doubts
 
 
 def _field_names(titles: Row, id_at: int) -> dict[int, str]:

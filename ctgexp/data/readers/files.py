@@ -2,14 +2,18 @@
 
 import codecs
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import numpy as np
 
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.errors import InputError
 
 MAX_BYTES = 200_000_000
+_LONGEST_LINE = 250_000  # bytes
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
@@ -49,9 +53,33 @@ def read_bytes(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def refuse_large(size: float, subject: str) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{subject} {size / 1e6:,.1f} MB, and the limit is {MAX_BYTES // 10**6} MB.")
+def refuse_large(size: float, subject: str, most: int = MAX_BYTES) -> None:
+    if size > most:
+        raise InputError(f"{subject} {size / 1e6:,.1f} MB, and the limit is {most // 10**6} MB.")
+
+
+def refuse_long_lines(content: bytes) -> None:
+    """Before anything cuts a line into cells, which take many times its size."""
+    start = 0
+    while (end := start + _LONGEST_LINE) < len(content):
+        start = max(content.rfind(b"\n", start, end), content.rfind(b"\r", start, end)) + 1
+        if not start:
+            raise InputError(
+                f"it has a line of over {_LONGEST_LINE:,} bytes, so it is no table. "
+                "Samples go down the rows, with one file a recording."
+            )
+
+
+@contextmanager
+def refusing_damage(message: str) -> Iterator[None]:
+    """Around a library's parser, which may raise anything. Its error takes the place of {} in `message`."""
+    try:
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(message.format(str(error)[:200] or type(error).__name__)) from None
 
 
 def decode(content: bytes, options: ReadOptions) -> tuple[str, str]:
@@ -63,7 +91,7 @@ def decode(content: bytes, options: ReadOptions) -> tuple[str, str]:
     start = content[:4096]
     if encoding is None and len(start.translate(None, _CONTROLS)) < 0.98 * len(start):
         raise InputError(
-            "it is not text, and not a format that can be read: WFDB, CSV, TSV, text, xlsx, .fhr or .fhrm."
+            "it is not text, and not a format that can be read: WFDB, xlsx, .edf, .mat, .fhr or .fhrm."
         )
     try:
         text = content.decode(encoding or "utf-8")

@@ -7,9 +7,10 @@ from typing import Any, Literal
 
 from ctgexp.errors import InputError, name_choices
 
-SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
+SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0, "us": 1e-6, "ns": 1e-9}
 TIME_UNITS = (*SECONDS_IN, "samples")
 RATES = (0.1, 10_000.0)  # Hz
+SAME_RATE = 0.02  # two rates differ by less than this share
 NO_COLUMN = "none"
 
 _SPELLINGS = {"keyword": "{name}={value!r}", "flag": "--{flag} {value}", "setting": "dataset.{name}={value}"}
@@ -22,11 +23,13 @@ class ReadOptions:
     rate: float | None = None  # Hz, for a table whose times do not give it
     fhr_column: str | int | None = None
     uc_column: str | int | None = None  # or NO_COLUMN
+    mhr_column: str | int | None = None  # or NO_COLUMN
     time_column: str | int | None = None  # or NO_COLUMN
     time_unit: str | None = None
     scale: float | None = None  # what a table's values are divided by: 100 where 15050 means 150.5 bpm
     sheet: str | int | None = None
     encoding: str | None = None
+    id_column: str | int | None = None  # of a table whose rows name records
     # How this user types an option, so that a message can show it in that form.
     spelling: Literal["keyword", "flag", "setting"] = field(default="keyword", compare=False)
 
@@ -45,9 +48,11 @@ class ReadOptions:
 
     @classmethod
     def of_keywords(cls, keywords: dict[str, Any]) -> "ReadOptions":
+        """The options for one recording."""
+        known = [name for name in OPTION_NAMES if name != "id_column"]
         for name in keywords:
-            if name not in OPTION_NAMES:
-                raise InputError(f"{name} is not a reading option. {name_choices(name, OPTION_NAMES)}")
+            if name not in known:
+                raise InputError(f"{name} is not a reading option. {name_choices(name, known)}")
         return cls(**keywords)
 
     def spell(self, name: str, value: object) -> str:

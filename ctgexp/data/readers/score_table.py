@@ -7,7 +7,8 @@ import pandas as pd
 
 from ctgexp.data.readers import record_id
 from ctgexp.data.readers.options import DEFAULTS
-from ctgexp.data.readers.record_rows import RecordRow, RecordRows, id_position, scan_rows
+from ctgexp.data.readers.record_ids import Ids, id_position
+from ctgexp.data.readers.record_rows import RecordRow, RecordRows, scan_rows
 from ctgexp.data.readers.tables import quote_titles
 from ctgexp.data.spelling import parse_number, parse_truth, title_key
 from ctgexp.errors import InputError
@@ -29,13 +30,13 @@ class ScoreTable:
     problems: list[str]  # of single rows. Those rows that name a record are kept, without scores
 
 
-def read_scores(source: "str | Path | pd.DataFrame | pd.Series", classes: int) -> ScoreTable:
+def read_scores(source: "str | Path | pd.DataFrame | pd.Series", classes: int, ids: Ids = ()) -> ScoreTable:
     if not isinstance(source, str | Path | pd.DataFrame | pd.Series):
         raise InputError(
             f"the predictions are {type(source).__name__}. Give a file, or a DataFrame with the columns "
             "record and score."
         )
-    raw = scan_rows(source, DEFAULTS) if isinstance(source, str | Path) else _frame_rows(source)
+    raw = scan_rows(source, DEFAULTS, ids) if isinstance(source, str | Path) else _frame_rows(source)
     wanted = ["score"] if classes == 2 else [f"score_{label}" for label in range(classes)]
     at = {title: _position(raw, title) for title in (*wanted, "repeat", "fold", "label")}
     if absent := [title for title in wanted if at[title] is None]:

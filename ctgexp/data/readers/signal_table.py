@@ -9,7 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from ctgexp.data.readers.cells import Column, numbers
-from ctgexp.data.readers.channels import HEART_RATES, LARGEST, one_signal, refuse_no_heart_rate, typical
+from ctgexp.data.readers.channels import (
+    HEART_RATES,
+    LARGEST,
+    Signals,
+    add_maternal,
+    doubt_unused,
+    one_signal,
+    refuse_no_heart_rate,
+    typical,
+)
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.plain_numbers import plain_columns
 from ctgexp.data.readers.table_columns import TableColumns, find_columns
@@ -26,13 +35,18 @@ from ctgexp.types import Signal
 _RDSAMP_GAIN = 100  # CTU-UHB's raw values are hundredths, at 4 Hz
 _RDSAMP_MISSING = -32768
 _DIGIT = re.compile(r"\d")
+_FEWEST_COUNTED = 60  # rows: no heart rate climbs by exactly 1 bpm for so long
+_MOST_EMPTY_ROWS = 3_000_000
 _BATCH = 500  # rows: so few lists at a time never wake the garbage collector
 
 Columns = dict[int, Column]
 
 
-def read_signal_table(path: Path, options: ReadOptions) -> tuple[Signal, Signal]:
-    layout = find_columns(open_grids(path, options), options)
+def read_signal_table(path: Path, options: ReadOptions) -> Signals:
+    return read_columns(find_columns(open_grids(path, options), options), options)
+
+
+def read_columns(layout: TableColumns, options: ReadOptions) -> Signals:
     if layout.time is None and options.rate is None:
         raise InputError(
             f"it has no time column, which leaves the rate open. Give it in Hz, as in "
@@ -42,11 +56,16 @@ def read_signal_table(path: Path, options: ReadOptions) -> tuple[Signal, Signal]
     for columns in [plain] if plain else _growing_columns(layout):
         fhr, uc = _signal("fhr", layout, columns, options), _signal("uc", layout, columns, options)
         raw = _is_rdsamp(layout, columns, fhr)
-        times, period = _times(layout, columns, options, raw)
+        times, period, doubts = _times(layout, columns, options, raw)
     if not any(layout.titles) and options.fhr_column is None and typical(uc) > typical(fhr):
         raise InputError(
             "its columns have no titles, and the last looks more like the heart rate than the one before it. "
             f"Say which it is, as in {options.spell('fhr_column', layout.uc[0] + 1)}."
+        )
+    if len(fhr) > _FEWEST_COUNTED and (np.diff(fhr[1:]) == 1).all():
+        raise InputError(
+            f"{layout.name(layout.fhr[0])} counts the rows, and is no heart rate. Positions count from 1, "
+            f"with that column: try {options.spell('fhr_column', layout.fhr[0] + 2)}."
         )
     scale = options.scale or (_RDSAMP_GAIN if raw else 1)
     fhr, uc = fhr / scale, np.where(uc == _RDSAMP_MISSING, np.nan, uc) / scale
@@ -56,8 +75,17 @@ def read_signal_table(path: Path, options: ReadOptions) -> tuple[Signal, Signal]
         f"if another column holds the FHR, give it, as in {options.spell('fhr_column', 2)}.",
     )
     order = slice(None, None, -1 if times[0] > times[-1] else 1)
-    fhr, uc = on_clock(times[order], period, [fhr[order], uc[order]])
-    return fhr, uc
+
+    def clocked(*signals: Signal) -> list[Signal]:
+        return on_clock(times[order], period, [values[order] for values in signals])
+
+    fhr, uc = clocked(fhr, uc)
+    signals = Signals(fhr, uc, rate=1 / period, doubts=doubts)
+    if layout.mhr:
+        add_maternal(signals, lambda: clocked(_signal("mhr", layout, columns, options) / scale)[0], options)
+    if np.isnan(uc).all():
+        doubt_unused(signals, layout.spare(), options)
+    return signals
 
 
 def _signal(role: Role, layout: TableColumns, columns: Columns, options: ReadOptions) -> Signal:
@@ -81,18 +109,20 @@ def _is_rdsamp(layout: TableColumns, columns: Columns, fhr: Signal) -> bool:
     )
 
 
-def _times(layout: TableColumns, columns: Columns, options: ReadOptions, raw: bool) -> tuple[Signal, float]:
+def _times(
+    layout: TableColumns, columns: Columns, options: ReadOptions, raw: bool
+) -> tuple[Signal, float, list[str]]:
     if layout.time is not None:
         dates = None if layout.date is None else columns[layout.date]
         return sample_times(columns[layout.time], dates, options, counts_at=FS if raw else None)
     count, period = len(columns[layout.fhr[0]].cells), 1 / (options.rate or FS)
     refuse_long(count * period)
-    return np.arange(count, dtype=np.float64) * period, period
+    return np.arange(count, dtype=np.float64) * period, period, []
 
 
 def _growing_columns(layout: TableColumns) -> Iterator[Columns]:
     """The columns in use. A long file also gives its beginning, so that it can be refused before its end."""
-    used = {*layout.fhr, *layout.uc, layout.time, layout.date}
+    used = {*layout.fhr, *layout.uc, *layout.mhr, layout.time, layout.date}
     cells: dict[int, list[str]] = {position: [] for position in used if position is not None}
     rows, width = layout.grid.rows(layout.start), len(layout.titles)
     empty: list[int] = []  # rows that hold nothing, or only a comment
@@ -108,6 +138,8 @@ def _growing_columns(layout: TableColumns) -> Iterator[Columns]:
         for position, column in cells.items():
             column.extend(map(itemgetter(position), batch))
         count += len(batch)
+        if len(empty) > _MOST_EMPTY_ROWS:
+            raise InputError(f"it has over {_MOST_EMPTY_ROWS:,} rows that hold no sample. Remove them.")
         if count - len(empty) > checkpoint:
             checkpoint *= 4
             yield _samples(layout, cells, empty)

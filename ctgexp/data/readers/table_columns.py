@@ -4,18 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import filterfalse, islice, pairwise
 
 from ctgexp.data.readers import titles as vocabulary
 from ctgexp.data.readers.options import NO_COLUMN, ReadOptions
 from ctgexp.data.readers.tables import Grid, find_titles, quote_titles, refuse_several_sheets
-from ctgexp.data.readers.titles import Role, columns_for, has_role, is_named
+from ctgexp.data.readers.titles import ROLES, Role, columns_for, has_role, is_named
 from ctgexp.data.readers.workbooks import Row
 from ctgexp.data.spelling import is_missing, parse_number, title_key
 from ctgexp.errors import InputError
 
-_ROLES: tuple[Role, ...] = ("fhr", "uc", "time")
-_BEST_TIMES = ("ms", "s", None, "min", "samples", "h", "d")  # by unit, where a table has several
+_MAIN_ROLES: tuple[Role, ...] = ("fhr", "uc", "time")
+_BEST_TIMES = ("ms", "s", None, "min", "samples", "h", "d", "us", "ns")  # by unit, where a table has several
 _CLOCK = re.compile(r"['\[ ]*(?:\d[-/.\w]*[ T])?\d+:\d\d(?:[:.,+-]\d+)*(?: ?[ap]m|z| [\d/]+)?['\] ]*", re.I)
 
 
@@ -26,6 +26,7 @@ class TableColumns:
     titles: list[str]  # with their units; blank in a table that has none
     fhr: list[int]
     uc: list[int]
+    mhr: list[int]
     time: int | None
     date: int | None = None
 
@@ -37,35 +38,59 @@ class TableColumns:
         title = self.titles[position]
         return title if title.isalnum() and self.titles.count(title) == 1 else str(position + 1)
 
+    def spare(self) -> dict[int, str]:
+        """The titles of the unused columns that may hold a signal, by position."""
+        used, rows = {*self.fhr, *self.uc, *self.mhr, self.time, self.date}, self.grid.head[self.start :]
+        found = {}
+        for position, title in enumerate(self.titles):
+            cells = [] if position in used else [row[position] for row in rows if len(row) > position]
+            if title and cells and all(map(is_missing, cells)):  # its signal may begin further down
+                below = ("".join(row[position : position + 1]) for row in self.grid.rows(self.start))
+                cells = list(islice(filterfalse(is_missing, below), len(rows)))
+            if any(_number(cell) is not None for cell in cells) and not _counts(cells):
+                found[position] = title
+        return found
+
 
 def find_columns(grids: Sequence[Grid], options: ReadOptions) -> TableColumns:
     if found := find_titles(grids, partial(_known_titles, options), options):
-        return _titled(*found, options)
+        return titled_columns(*found, options)
     grid, start = _find_numbers(grids, options)
     width = max(map(len, grid.head[start:])) if grid.sheet else len(grid.head[start])
+    if _is_numbering(grid.head[start : start + 3]):
+        return _untitled(grid, start + 1, width, options)
     above = [i for i in range(start) if len(grid.head[i]) >= width > 1 and all(grid.head[i][1:width])]
     if named := [i for i in above if not vocabulary.is_units_row(grid.head[i])] or above:
-        return _titled(grid, named[-1], options)
+        return titled_columns(grid, named[-1], options)
     if width == 1 and any(grid.head[:start]):  # its title may well say that it is another signal
-        return _titled(grid, max(i for i in range(start) if grid.head[i]), options)
+        return titled_columns(grid, max(i for i in range(start) if grid.head[i]), options)
     return _untitled(grid, start, width, options)
+
+
+def _is_numbering(rows: Sequence[Row]) -> bool:
+    """Whether the first row is pandas' default titles: `0,1`, or `,0,1` above an index."""
+    first, *below = ([cell.strip() for cell in row] for row in rows)
+    numbers = first if first[0] else first[1:]
+    if len(first) < 2 or not any(below) or numbers != [str(number) for number in range(len(numbers))]:
+        return False
+    return not (first == ["0", "1"] and below[0][:1] == ["0"])  # a lost FHR beside a low UC, if it stays lost
 
 
 def _known_titles(options: ReadOptions, row: Row) -> int:
     def holds(role: Role) -> bool:
         return any(has_role(cell, role) or is_named(cell, getattr(options, f"{role}_column")) for cell in row)
 
-    return sum(map(holds, _ROLES)) if holds("fhr") else 0
+    return sum(map(holds, _MAIN_ROLES)) if holds("fhr") else 0
 
 
-def _titled(grid: Grid, position: int, options: ReadOptions) -> TableColumns:
+def titled_columns(grid: Grid, position: int, options: ReadOptions) -> TableColumns:
     titles, start = [cell.strip().strip("'") for cell in grid.head[position]], position + 1
     below = next((i for i in range(start, len(grid.head)) if grid.head[i]), None)
     if below is not None and vocabulary.is_units_row(grid.head[below]):
         units = [cell.strip("'()[] ") for cell in grid.head[below]] + [""] * len(titles)
         titles = [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
         start = below + 1
-    fhr, uc, times = (columns_for(role, titles, options, grid.advice) for role in _ROLES)
+    fhr, uc, mhr, times = (columns_for(role, titles, options, grid.advice) for role in ROLES)
     if vocabulary.is_feature_table(titles) and not (fhr and (times or options.rate)):
         raise InputError(
             f"it is a table of features ({quote_titles(titles)}) and holds no signal. "
@@ -85,7 +110,8 @@ def _titled(grid: Grid, position: int, options: ReadOptions) -> TableColumns:
         return _BEST_TIMES.index(vocabulary.time_unit_of(titles[position]))
 
     time = min((i for i in times if i not in fhr), key=preference, default=None)
-    return TableColumns(grid, start, titles, fhr, [i for i in uc if i not in fhr], time, date)
+    uc, mhr = [i for i in uc if i not in fhr], [i for i in mhr if i not in fhr + uc]
+    return TableColumns(grid, start, titles, fhr, uc, mhr, time, date)
 
 
 def _find_numbers(grids: Sequence[Grid], options: ReadOptions) -> tuple[Grid, int]:
@@ -116,10 +142,10 @@ def _untitled(grid: Grid, start: int, width: int, options: ReadOptions) -> Table
     while width > 3 and not any("".join(row[width - 1 : width]).strip() for row in rows):  # a last separator
         width -= 1
     titles = [""] * width
-    fhr, uc, times = (columns_for(role, titles, options) for role in _ROLES)
+    fhr, uc, mhr, times = (columns_for(role, titles, options) for role in ROLES)
     if options.time_column is None and width > 1 and 0 not in fhr + uc and _rises([row[0] for row in rows]):
         times = [0]
-    free = [position for position in range(width) if position not in fhr + uc + times]
+    free = [position for position in range(width) if position not in fhr + uc + mhr + times]
     if not times and options.time_column is not None and _rises([row[0] for row in rows]):
         free = [position for position in free if position]
     settled = len(free) < width or width == 1
@@ -134,7 +160,12 @@ def _untitled(grid: Grid, start: int, width: int, options: ReadOptions) -> Table
             f"its {width} columns have no titles, so it is open which is which. Add titles, or give their "
             f"positions, as in {example} (or {NO_COLUMN})."
         )
-    return TableColumns(grid, start, titles, fhr, uc, times[0] if times else None)
+    return TableColumns(grid, start, titles, fhr, uc, mhr, times[0] if times else None)
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    values = [_number(cell) for cell in cells]
+    return len(values) > 2 and all(a is not None and b == a + 1 for a, b in pairwise(values))
 
 
 def _rises(cells: Sequence[str]) -> bool:

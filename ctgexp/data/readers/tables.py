@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 
-from ctgexp.data.readers.files import decode, read_bytes
+from ctgexp.data.readers.files import decode, read_bytes, refuse_long_lines
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.workbooks import Row, is_workbook, open_sheets
 from ctgexp.errors import InputError
@@ -37,6 +37,7 @@ class Grid:
     utf8: bytes = b""  # the whole of a text file
     separator: str | None = None
     advice: str = ""  # to add to a message that quotes its names
+    transposed: bool = False  # its rows are the columns of the file
 
     @property
     def spaced(self) -> bool:
@@ -71,6 +72,7 @@ def open_grids(path: Path, options: ReadOptions, *, as_shown: bool = False) -> l
     content = read_bytes(path)
     if is_workbook(content):
         return [Grid(rows, name) for name, rows in open_sheets(content, options, as_shown).items()]
+    refuse_long_lines(content)
     text, advice = decode(content, options)
     utf8 = text.encode(errors="replace")  # a StringIO would take four bytes a character
     cut = [Grid(partial(_separated, utf8, mark), None, utf8, mark, advice) for mark in _SEPARATORS]
@@ -87,9 +89,24 @@ def find_titles(
             break
         for position, row in enumerate(grid.head):
             if _LETTER.search("".join(row)) and (count := known_titles(row)):
+                if grid.spaced and _is_separated(grids, position):
+                    continue
                 found.append(((count, -len(row) if grid.spaced else len(row)), grid, position))
     refuse_several_sheets([grid for _, grid, _ in found], options)
     return max(found, key=lambda candidate: candidate[0])[1:] if found else None
+
+
+def _is_separated(grids: Sequence[Grid], position: int) -> bool:
+    """Whether a separator cuts this row as it cuts the next, so that its spaces lie inside its titles."""
+
+    def widths(grid: Grid) -> list[int]:
+        return [len(row) for row in grid.head[position:] if row][:2]
+
+    def is_even(grid: Grid) -> bool:
+        return len(widths(grid)) == 2 and widths(grid)[0] == widths(grid)[1] > 1
+
+    *separated, spaced = grids
+    return any(is_even(grid) and not (grid.separator == "\t" and is_even(spaced)) for grid in separated)
 
 
 def refuse_several_sheets(grids: Sequence[Grid], options: ReadOptions) -> None:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ctgexp.data.readers.cells import Column, clock_seconds, numbers
-from ctgexp.data.readers.options import NO_COLUMN, RATES, SECONDS_IN, ReadOptions
+from ctgexp.data.readers.options import NO_COLUMN, RATES, SAME_RATE, SECONDS_IN, ReadOptions
 from ctgexp.data.readers.titles import time_unit_of
 from ctgexp.data.record import FS
 from ctgexp.data.resampling import JUMP, refuse_long
@@ -13,23 +13,24 @@ from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
 _USUAL_RATES = (0.25, 20.0)  # Hz: times without a unit are seconds or milliseconds if that gives such a rate
-_MONITOR_RATES = (1.0, 2.0, FS)  # and minutes, hours or days only if that gives one of these
-_SAME_RATE = 0.02
+_MONITOR_RATES = (1.0, 2.0, FS)  # and another unit only if that gives one of these
 _SLOWEST_TICK = 90  # s: a clock in whole minutes still serves
-_LARGEST = 1e15  # above milliseconds since 1970
+_LARGEST = 1e19  # above nanoseconds since 1970
+_LARGEST_COUNT = 1e8  # beyond it, whole numbers are seconds since 1970
 
 
 def sample_times(
     column: Column, dates: Column | None, options: ReadOptions, *, counts_at: float | None = None
-) -> tuple[Signal, float]:
-    """Seconds from the earliest row, and the period. `counts_at` is the rate if the column counts samples."""
+) -> tuple[Signal, float, list[str]]:
+    """Seconds from the earliest row, the period, and doubts. `counts_at` is the rate of sample numbers."""
     unit = options.time_unit or time_unit_of(column.title)
-    if ":" in column.cells[0] + column.cells[1]:
+    if is_clock := ":" in column.cells[0] + column.cells[1]:
         values, unit = clock_seconds(column, dates, unit), "s"
     else:
         values = numbers(column, "which is not a time.")
     if (unknown := ~(np.abs(values) < _LARGEST)).any():
         raise column.refusal(int(unknown.argmax()), "but each sample needs its time.")
+    whole = not is_clock and not (values % 1).any() and np.abs(values).max() < _LARGEST_COUNT
     newest_first = values[-1] < values[0] and not (np.diff(values) > 0).any()
     values = np.abs(values - values[0]) if newest_first else values - values[0]
     way_out = f"{options.spell('time_column', NO_COLUMN)} and {options.spell('rate', 4)}"
@@ -41,6 +42,9 @@ def sample_times(
 
     values, tick = _spread_repeats(values)
     step = _usual_step(values)
+    only_counts = whole and abs(step - 1) < SAME_RATE and not tick and options.time_unit is None
+    if only_counts:  # though a row may be lost. Such columns are often titled `seconds`
+        step, unit = 1.0, "samples" if options.rate else unit
     in_seconds = _seconds_in(unit, step, column, options, counts_at)
     times, period = values * in_seconds, _round_period(step * in_seconds)
     refuse_long(times[-1])
@@ -50,11 +54,25 @@ def sample_times(
         raise InputError(
             f"{column.title} gives one sample every {period:.4g} s, which is no rate of a CTG. "
             f"If its unit is wrong, set it, as in {options.spell('time_unit', 'ms')}."
+            + (f" If it counts samples, give their rate: {options.spell('rate', 4)}." if only_counts else "")
         )
     times = _without_jitter(times, period, slack=max(0.9 * period, min(tick * in_seconds, 1.0)))
     if (repeated := np.diff(times) <= 0).any():
         raise column.refusal(int(repeated.argmax()) + 1, f"the same as in the row above. {way_out}")
-    return (times[-1] - times if newest_first else times), period
+    in_doubt = only_counts and unit != "samples" and not (options.rate or counts_at)
+    doubts = [_both_readings(column, period, options)] if in_doubt else []
+    return (times[-1] - times if newest_first else times), period, doubts
+
+
+def _both_readings(column: Column, period: float, options: ReadOptions) -> str:
+    """Without the file's length, so that one line serves a whole folder."""
+    unit = min(SECONDS_IN, key=lambda name: abs(SECONDS_IN[name] - period))
+    return (
+        f"{column.title} rises by 1 a row, and is read as {1 / period:g} Hz: 240 rows are "
+        f"{4 * period:g} minutes. If it counts samples at 4 Hz, as in CSV copies of CTU-UHB, they are 1 "
+        f"minute: give {options.spell('rate', 4)}. "
+        f"If the reading is right, give {options.spell('time_unit', unit)}."
+    )
 
 
 def _spread_repeats(values: Signal) -> tuple[Signal, float]:
@@ -106,11 +124,11 @@ def _seconds_in(
     for name, seconds_in in SECONDS_IN.items():
         found = 1 / (step * seconds_in)
         usual = name in ("ms", "s") and _USUAL_RATES[0] <= round(found, 3) <= _USUAL_RATES[1]
-        if usual or any(abs(found / known - 1) < _SAME_RATE for known in (*_MONITOR_RATES, rate) if known):
+        if usual or any(abs(found / known - 1) < SAME_RATE for known in (*_MONITOR_RATES, rate) if known):
             return seconds_in
     raise InputError(
         f"{column.title} rises by {step:.4g} a row, which leaves its unit open. "
-        f"Give it, as in {options.spell('time_unit', 's')}; or ms, min, h, d or samples."
+        f"Give it, as in {options.spell('time_unit', 's')}; or ms, us, ns, min, h, d or samples."
     )
 
 
@@ -119,7 +137,7 @@ def _round_period(period: float) -> float:
     if not 0 < period < np.inf:
         return np.inf
     rounded = 1 / round(1 / period) if period < 1 else float(round(period))
-    return rounded if abs(rounded / period - 1) < _SAME_RATE else period
+    return rounded if abs(rounded / period - 1) < SAME_RATE else period
 
 
 def _without_jitter(times: Signal, period: float, slack: float) -> Signal:

@@ -8,7 +8,8 @@ from ctgexp.data.readers.options import NO_COLUMN, ReadOptions
 from ctgexp.data.readers.tables import quote_titles
 from ctgexp.data.spelling import title_key
 
-Role = Literal["fhr", "uc", "time"]
+Role = Literal["fhr", "uc", "mhr", "time"]
+ROLES: tuple[Role, ...] = ("fhr", "uc", "mhr", "time")
 
 _TIME_UNITS = {
     "ms": "ms|msecs?|millis|milliseconds?",
@@ -17,6 +18,8 @@ _TIME_UNITS = {
     "h": "h|hrs|hours?",
     "d": "days?",
     "samples": "samples?(?:no|nr|number|index|interval)?|index",
+    "us": "[uμ]s|[uμ]secs?|micros|microseconds?",
+    "ns": "ns|nsecs?|nanos|nanoseconds?",
 }
 _ANY_TIME_UNIT = "|".join(_TIME_UNITS.values())
 _SIGNAL_UNITS = "bpm|beats(?:per)?min(?:ute)?|nd|mmhg|kpa|au|percent|raw|adu"
@@ -25,8 +28,19 @@ _TITLES = {
     "fhr": rf"(?:fhr|fo?etal(?:heartrate|hr)|hr(?=[12]))[123ab]?(?:signal)?(?:in)?(?:{_SIGNAL_UNITS})?",
     "uc": r"(?:uc|ua|iup|to[ck]o(?:gram|graphy?)?|(?:uterine)?contractions?|uterine(?:activity|pressure))"
     rf"[12]?(?:signal)?(?:in)?(?:{_SIGNAL_UNITS})?",
-    "time": rf"(?:{_TIME})(?:utc|(?:in)?(?:{_ANY_TIME_UNIT}))?|{_ANY_TIME_UNIT}",
+    "mhr": r"(?:mhr|(?:maternal|mat|mothers?)(?:heartrate|hr|pulse(?:rate)?))"
+    rf"[12]?(?:signal)?(?:in)?(?:{_SIGNAL_UNITS})?",
+    # US alone is the ultrasound transducer.
+    "time": rf"(?:{_TIME})(?:utc|(?:in)?(?:{_ANY_TIME_UNIT}))?|(?![un]s$)(?:{_ANY_TIME_UNIT})",
 }
+# These count only in a file that has none of the usual titles.
+_RARER_UC = re.compile(
+    r"(?:uterus|uterine|uterus(?:activity|contractions?)|intrauterinepressure|tocodynamomet(?:er|ry)|wehen"
+    r"|(?:ext|external)to[ck]o|to[ck]o(?:ext|external)|(?:uc|to[ck]o)(?:values?|data))"
+    rf"(?:signal)?(?:in)?(?:{_SIGNAL_UNITS})?"
+)
+_RATE = re.compile(r"(?:fs|sr|srate|sfreq|sampl(?:e|ing)(?:rate|freq(?:uency)?))(?:hz)?|(?:rate)?hz|rate")
+_COMMENT = re.compile(r"\s(?:#|//).*")
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _TITLES.items()}
 _BRACKETS = re.compile(r"[(\[][^(\[]*?[)\]]")
 # The titles of the UCI Cardiotocography table and its copies, and their like.
@@ -40,6 +54,10 @@ def has_role(title: str, role: Role) -> bool:
     return any(_PATTERNS[role].fullmatch(key) for key in _keys(title))
 
 
+def is_rate(name: str) -> bool:
+    return any(map(_RATE.fullmatch, _keys(name)))
+
+
 def is_named(title: str, choice: str | int | None) -> bool:
     """Whether the user's `choice` is this title, with or without its unit."""
     key = title_key(str(choice))
@@ -51,13 +69,19 @@ def columns_for(role: Role, titles: Sequence[str], options: ReadOptions, advice:
     option = f"{role}_column"
     choice = getattr(options, option)
     if choice is None:
-        return [position for position, title in enumerate(titles) if has_role(title, role)]
+        usual = [position for position, title in enumerate(titles) if has_role(title, role)]
+        if role == "uc" and not usual:
+            return [i for i, title in enumerate(titles) if any(map(_RARER_UC.fullmatch, _keys(title)))]
+        return usual
     if role != "fhr" and str(choice).lower() == NO_COLUMN:
         return []
     chosen = [i for i, title in enumerate(titles) if is_named(title, choice) or str(choice) == str(i + 1)]
     if not chosen:
         named = f": {quote_titles(titles)}" if any(titles) else ", without titles"
-        raise options.refusal(option, f"there is no such column. It has {len(titles)}{named}.{advice}")
+        counting = " Positions count from 1." if str(choice) == "0" else ""
+        raise options.refusal(
+            option, f"there is no such column. It has {len(titles)}{named}.{counting}{advice}"
+        )
     return chosen
 
 
@@ -82,4 +106,4 @@ def is_feature_table(titles: Sequence[str]) -> bool:
 
 def _keys(title: str) -> tuple[str, str]:
     title = title[:200]
-    return title_key(title), title_key(_BRACKETS.sub("", title))
+    return title_key(title), title_key(_BRACKETS.sub("", _COMMENT.sub("", title)))

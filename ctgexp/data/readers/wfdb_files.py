@@ -8,30 +8,34 @@ import re
 import shutil
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from ctgexp.data.readers.channels import LARGEST, one_signal, refuse_no_heart_rate
-from ctgexp.data.readers.files import decode, read_bytes, refuse_large
+from ctgexp.data.readers.channels import Signals, at_4_hz, named_signals
+from ctgexp.data.readers.files import decode, read_bytes, refuse_large, refuse_long_lines
 from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.tables import quote_titles
-from ctgexp.data.readers.titles import Role, columns_for
+from ctgexp.data.readers.titles import columns_for
 from ctgexp.data.readers.wfdb_header import BYTES_PER_SAMPLE, Header, parse_header
-from ctgexp.data.record import FS, Meta, missing_as_nan
-from ctgexp.data.resampling import on_clock, refuse_long
+from ctgexp.data.resampling import refuse_long
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
-WFDB_SUFFIXES = (".hea", ".dat")
+WFDB_SUFFIXES = (".hea", ".dat", ".mat")  # the last as wfdb2mat writes it
+_REMEDY = "Check the gain in its header."
 _INVALID = -32768
 
 
 def header_of(path: Path) -> Path | None:
-    """The header of a recording given as its stem, its `.hea` or its `.dat`; None for any other file."""
+    """The header of a recording given as its stem, its header or its signal file; None for any other."""
     suffix = path.suffix.lower()
     if suffix == ".hea":
         return path
+    if suffix == ".mat":
+        beside = _in_either_case(path.with_suffix(".hea"))
+        return beside if beside and b".mat" in read_bytes(beside).lower() else None
     if suffix != ".dat" and (path.is_file() or not path.name):
         return None
     stem = path.stem if suffix == ".dat" else path.name
@@ -41,27 +45,18 @@ def header_of(path: Path) -> Path | None:
     return header
 
 
-def read_wfdb(path: Path, options: ReadOptions) -> tuple[tuple[Signal, Signal], Meta]:
-    header = parse_header(decode(read_bytes(path), options)[0])
-    names = [channel.name for channel in header.channels]
-    fhr_at, uc_at = columns_for("fhr", names, options), columns_for("uc", names, options)
-    if not fhr_at:
-        raise InputError(
-            f"no channel is named FHR: it has {quote_titles(names) or 'no names'}. "
-            f"Choose one by its name or position, as in {options.spell('fhr_column', 1)}."
-        )
+def read_wfdb(path: Path, options: ReadOptions) -> Signals:
+    content = read_bytes(path)
+    refuse_long_lines(content)
+    header = parse_header(decode(content, options)[0])
     refuse_long(header.frames / header.rate)
     files = {name: _signal_file(path, name) for name in dict.fromkeys(c.file for c in header.channels)}
-    frames = _count_frames(header, files)
-    signals = _decode(header, frames, files, sorted({*fhr_at, *uc_at}))
-
-    def signal(role: Role, positions: Sequence[int]) -> Signal:
-        channels = [(names[position], signals[position]) for position in positions]
-        return one_signal(role, channels, len(signals[fhr_at[0]]), options)
-
-    fhr = signal("fhr", fhr_at)
-    refuse_no_heart_rate(fhr, "Check the gain in its header.")
-    return (fhr, signal("uc", uc_at)), header.meta
+    names = [channel.name for channel in header.channels]
+    signals = named_signals(
+        names, partial(_decode, header, _count_frames(header, files), files), options, _REMEDY
+    )
+    rate = header.rate * header.channels[columns_for("fhr", names, options)[0]].per_frame
+    return replace(signals, rate=rate, meta=header.meta)
 
 
 def _in_either_case(path: Path) -> Path | None:
@@ -80,7 +75,7 @@ def _signal_file(header: Path, name: str) -> Path:
         )
     file = _in_either_case(header.with_name(header.stem + ending))
     if file is None:
-        raise InputError(f"its signal file {name} is missing.")
+        raise InputError(f"its signal file {name} is missing. It must lie beside the header.")
     return file
 
 
@@ -106,20 +101,13 @@ def _count_frames(header: Header, files: dict[str, Path]) -> int:
     return frames
 
 
-def _decode(header: Header, frames: int, files: dict[str, Path], wanted: list[int]) -> dict[int, Signal]:
-    """Position -> that channel in its physical unit, at 4 Hz."""
+def _decode(header: Header, frames: int, files: dict[str, Path], wanted: Sequence[int]) -> list[Signal]:
+    """These channels in their physical units, at 4 Hz."""
     usual = len(files) == 1 and all((c.format, c.per_frame, c.skew) == (16, 1, 0) for c in header.channels)
     with np.errstate(all="ignore"):
-        decoded = (_by_numpy if usual else _by_wfdb)(header, frames, files, wanted)
-    signals = {}
-    for position, raw in zip(wanted, decoded, strict=True):
-        if (np.abs(raw) > LARGEST).any():
-            raise InputError(f"its values reach {np.nanmax(np.abs(raw)):g}. Check the gain in its header.")
-        rate, values = header.rate * header.channels[position].per_frame, missing_as_nan(raw)
-        signals[position] = (
-            values if rate == FS else on_clock(np.arange(len(raw)) / rate, 1 / rate, [values])[0]
-        )
-    return signals
+        decoded = (_by_numpy if usual else _by_wfdb)(header, frames, files, list(wanted))
+    rates = [header.rate * header.channels[position].per_frame for position in wanted]
+    return [at_4_hz(values, rate, _REMEDY) for values, rate in zip(decoded, rates, strict=True)]
 
 
 def _by_numpy(header: Header, frames: int, files: dict[str, Path], wanted: list[int]) -> list[Signal]:

@@ -13,8 +13,8 @@ BYTES_PER_SAMPLE = {8: 1, 80: 1, 16: 2, 61: 2, 160: 2, 24: 3, 32: 4, 212: 3 / 2,
 BYTES_PER_SAMPLE |= {508: 0, 516: 0, 524: 0}  # compressed
 
 _RECORD_LINE = re.compile(
-    r"[^\s/]+(?P<segments>/\d+)? (?P<channels>\d{1,4})"
-    r"(?: (?P<rate>\d+\.?\d*|\.\d+)(?:[/(]\S*)?(?: (?P<frames>\d{1,18})(?: .*)?)?)?",
+    r"\S+?(?:/(?P<segments>\d+))? (?P<channels>\d{1,4})"
+    r"(?: (?P<rate>\d+\.?\d*|\.\d+)(?:[/(]\S*)?(?: (?P<frames>\d{1,18})(?: .*)?)?)?(?: #.*)?",
     re.A,
 )
 _SIGNAL_LINE = re.compile(
@@ -24,6 +24,8 @@ _SIGNAL_LINE = re.compile(
     r"(?P<numbers>(?: -?\d{1,10}(?!\S)){0,5})(?: (?P<name>.*))?)?",
     re.A,
 )
+# Where the files lay when the header was written. They are only ever looked for beside it.
+_FOLDERS = re.compile(r"^(?!.*(?:\.\.|://)).*[/\\]")
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,10 @@ def parse_header(text: str) -> Header:
     record = _RECORD_LINE.fullmatch(first)
     if not record:
         raise InputError(f"it is no WFDB header: it begins {first[:40]!r}, not like '1001 2 4 19200'.")
-    if record["segments"]:
+    # In `ctg/1001`, the number is a name after a folder if a signal file bears it.
+    if record["segments"] and not re.match(
+        rf"(\S*/)?{record['segments']}(_\d+)?\.", "".join(signal_lines[:1])
+    ):
         raise InputError("the header names other records as its segments. Join them into one record.")
     if int(record["channels"]) != len(signal_lines) or not signal_lines:
         raise InputError(
@@ -68,7 +73,7 @@ def parse_header(text: str) -> Header:
     rate = float(record["rate"] or 250)  # WFDB's default
     if not RATES[0] <= rate <= RATES[1]:
         raise InputError(f"the header gives a rate of {rate:g} Hz, not {RATES[0]:g} to {RATES[1]:,g}.")
-    comments = (line.lstrip("# ") for line in lines if line[0] == "#")
+    comments = (line.lstrip("# ").partition(" # ")[0] for line in lines if line[0] == "#")
     return Header(rate, int(record["frames"] or 0), list(map(_channel, signal_lines)), _fields(comments))
 
 
@@ -79,7 +84,7 @@ def _channel(line: str) -> Channel:
     _resolution, zero, first_value = f"{parts['numbers'] or ''} 0 0 0".split()[:3]
     return Channel(
         name=parts["name"] or "",
-        file=parts["file"],
+        file=_FOLDERS.sub("", parts["file"]),
         format=int(parts["format"]),
         per_frame=int(parts["per_frame"] or 1),
         skew=int(parts["skew"] or 0),

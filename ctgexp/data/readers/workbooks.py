@@ -2,16 +2,14 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
 from itertools import islice
 from typing import Any
 
-from ctgexp.data.readers.files import refuse_large
+from ctgexp.data.readers.files import refuse_large, refusing_damage
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.errors import InputError
 
@@ -19,6 +17,7 @@ Row = list[str]
 
 _MOST_ROWS = 1_048_576  # of a sheet, in Excel
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_DAMAGED = "it is not a sound xlsx workbook ({}). Save it again as xlsx or CSV."
 
 
 def is_workbook(content: bytes) -> bool:
@@ -33,7 +32,7 @@ def open_sheets(
 
     if content.startswith(_OLD_EXCEL):
         raise InputError("it is an old .xls workbook, or has a password. Save it as a plain .xlsx or as CSV.")
-    with _refusing_damage():
+    with refusing_damage(_DAMAGED):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             refuse_large(sum(member.file_size for member in archive.infolist()), "unpacked, it holds")
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
@@ -47,32 +46,19 @@ def open_sheets(
     raise options.refusal("sheet", f"there is no such sheet. Its sheets are: {', '.join(sheets)}.")
 
 
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
-        raise InputError(
-            f"it is not a sound xlsx workbook ({error}). Save it again as xlsx or CSV."
-        ) from None
-
-
 def _rows(sheet: Any, as_shown: bool, start: int) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs declare a wrong size
     rows = islice(sheet.iter_rows(values_only=not as_shown), start, _MOST_ROWS)
-    text = _as_shown if as_shown else _as_text
+    text = _as_shown if as_shown else as_text
     while True:
-        with _refusing_damage():
+        with refusing_damage(_DAMAGED):
             batch = [list(map(text, row)) for row in islice(rows, 100)]
         if not batch:
             return
         yield from (row if any(row) else [] for row in batch)
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
@@ -82,7 +68,7 @@ def _as_text(value: object) -> str:
 
 
 def _as_shown(cell: Any) -> str:
-    text = _as_text(cell.value)
+    text = as_text(cell.value)
     if text.isdigit() and re.fullmatch("0+", cell.number_format or ""):
         return text.zfill(len(cell.number_format))
     return text
