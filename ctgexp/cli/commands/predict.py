@@ -54,6 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "For a model that needs any. A flag beats the table, and the table a file's header.",
     )
     fields.add_argument("--table", type=Path, metavar="F", help="with a record column, as outcomes.csv has")
+    fields.add_argument("--id-column", metavar="COLUMN", help="the table's column that names the files")
     fields.add_argument(
         "--field",
         action="append",
@@ -65,10 +66,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    files = _recordings(arguments.files, arguments.table)
+    files = _recordings(arguments.files, arguments.table, arguments.fhr_column)
     _check_outputs(arguments, files)
     flags = _flag_fields(arguments.field)
-    read = _reader_with_fields(arguments, flags)
+    read = _reader_with_fields(arguments, flags, {record_id(file.name) for file in files})
     with model_folder(arguments.run) as folder:
         ensemble = open_ensemble(folder, trust_code=arguments.trust_code)
         held_out = HeldOut(ensemble, folder) if arguments.report else None
@@ -88,20 +89,22 @@ def run(arguments: Namespace) -> None:
     _raise_for_failures(rows)
 
 
-def _recordings(paths: Sequence[Path], table: Path | None) -> list[Path]:
+def _recordings(paths: Sequence[Path], table: Path | None, fhr_column: str | None) -> list[Path]:
     """Each recording once: a shell's `*` gives both halves of a WFDB pair."""
     files: dict[Path, Path] = {}
     for path in paths:
-        for file in _in_folder(path, table) if os.path.isdir(path) else [path]:  # noqa: PTH112 (never raises)
+        is_folder = os.path.isdir(path)  # noqa: PTH112 (never raises)
+        for file in _in_folder(path, table, fhr_column) if is_folder else [path]:
             header = file.with_suffix(".hea") if file.suffix.lower() in WFDB_SUFFIXES else file
             files.setdefault(header.absolute(), file)
     return list(files.values())
 
 
-def _in_folder(path: Path, table: Path | None) -> list[Path]:
+def _in_folder(path: Path, table: Path | None, fhr_column: str | None) -> list[Path]:
     """The files that `dataset=folder` takes for recordings."""
     try:
-        _, found = Folder(path=str(path), outcomes=str(table or "outcomes.csv")).list_files()
+        folder = Folder(path=str(path), outcomes=str(table or "outcomes.csv"), fhr_column=fhr_column)
+        _, found = folder.list_files()
     except SettingError as error:
         raise InputError(f"{path}: {error.problem}") from None
     return [path / file.name for files in found.values() for file in files]
@@ -132,9 +135,9 @@ def _flag_fields(flags: Sequence[str]) -> Meta:
     return fields
 
 
-def _reader_with_fields(arguments: Namespace, flags: Meta) -> Read:
+def _reader_with_fields(arguments: Namespace, flags: Meta, ids: set[str]) -> Read:
     read = reader(arguments)
-    table = read_fields(arguments.table, reading_options(arguments)) if arguments.table else {}
+    table = read_fields(arguments.table, reading_options(arguments), ids) if arguments.table else {}
 
     def read_with_fields(path: Path) -> Record:
         record = read(path)
