@@ -2,7 +2,8 @@
 
 import sys
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -34,15 +35,23 @@ def foreign_types(path: Path) -> list[str]:
 def load_estimators(path: Path, features: int | None, trusted: Sequence[str] = ()) -> dict[str, Any]:
     """`features` is the number of columns that the estimators get; None if a pipeline changes it."""
     skops = _skops()
-    try:
+    with naming_damage(path):
         estimators = skops.load(path, trusted=[*_ALLOWED, *trusted])
         _check_trees(estimators, features)
-    except Exception as error:  # a damaged archive can fail in any way
+    return estimators
+
+
+@contextmanager
+def naming_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file can fail in any way
         cause = str(error).partition("\n")[0]
         raise InputError(
             f"{path} is missing, damaged or not a ctgexp model ({cause}). Restore it from a copy."
         ) from error
-    return estimators
 
 
 def _skops() -> ModuleType:

@@ -1,5 +1,6 @@
 """Regression on the measurement behind the label, calibrated into a probability."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.svm import SVR
 
 from ctgexp.errors import InputError
+from ctgexp.learners.array_models import Forest, KernelRegression, as_arrays, gaussian_kernel
 from ctgexp.learners.samples import Samples, worst_labels
 from ctgexp.learners.tabular import Tabular
 from ctgexp.types import Count, Floats, Ints, Positive, Share
@@ -40,19 +42,19 @@ class PhEnsemble(Tabular):
             raise InputError("a training fold holds one patient, and inner folds need two. Use more records.")
 
     def _fit(self, features: Floats, train: Samples, seed: int) -> dict[str, Any]:
-        features, outcome = self._clip(features), _severity(train)
+        features, outcome = self._clip(features), train.severity()
         folds, candidates = assign_inner_folds(train, self.inner_folds, seed), np.atleast_1d(self.c).tolist()
         by_kernel, by_forest = np.empty((len(candidates), len(train))), np.empty(len(train))
         for held in (folds == fold for fold in np.unique(folds)):
             rest = features[~held], outcome[~held]
             by_forest[held] = self._forest(*rest, -(-self.trees // 3), seed).predict(features[held])
             by_kernel[:, held] = [
-                self._average(self._kernels(*rest, c, seed), features[held]) for c in candidates
+                self._average(kernels, features[held]) for kernels in self._kernels(*rest, candidates, seed)
             ]
         unseen = self._blend(by_kernel, by_forest)
         best = int(((unseen - outcome) ** 2).mean(axis=1).argmin())
         return {
-            "kernels": self._kernels(features, outcome, candidates[best], seed),
+            "kernels": self._kernels(features, outcome, [candidates[best]], seed)[0],
             "forest": self._forest(features, outcome, self.trees, seed),
             "calibration": LogisticRegression(C=100).fit(unseen[best, :, None], train.labels),
         }
@@ -71,23 +73,30 @@ class PhEnsemble(Tabular):
         """Measures and cells get a regression each: in one kernel, the many cells would drown the rest."""
         return [features[:, columns] for columns in (~self.cells, self.cells) if columns.any()]
 
-    def _average(self, kernels: list[SVR], features: Floats) -> Floats:
+    def _average(self, kernels: Sequence[KernelRegression], features: Floats) -> Floats:
         views = zip(kernels, self._views(features), strict=True)
         return np.mean([kernel.predict(view) for kernel, view in views], axis=0)
 
     def _blend(self, by_kernel: Floats, by_forest: Floats) -> Floats:
         return (1 - self.forest_share) * by_kernel + self.forest_share * by_forest
 
-    def _kernels(self, features: Floats, outcome: Floats, c: float, seed: int) -> list[SVR]:
+    def _kernels(
+        self, features: Floats, outcome: Floats, candidates: Sequence[float], seed: int
+    ) -> list[list[KernelRegression]]:
+        """(candidates for `c`, views). They share each view's kernel matrix, which is most of the work."""
         some = np.sort(np.random.default_rng(seed).permutation(len(outcome))[:_MAX_KERNEL_SAMPLES])
-        return [
-            SVR(C=c, epsilon=_TOLERANCE, gamma=self.gamma / view.shape[1]).fit(view, outcome[some])
-            for view in self._views(features[some])
-        ]
+        fitted: list[list[KernelRegression]] = [[] for _ in candidates]
+        for view in self._views(features[some]):
+            gamma = np.array([self.gamma / view.shape[1]])
+            matrix = gaussian_kernel(view, view, gamma)
+            for kernels, c in zip(fitted, candidates, strict=True):
+                svr = SVR(kernel="precomputed", C=c, epsilon=_TOLERANCE).fit(matrix, outcome[some])
+                kernels.append(KernelRegression(view[svr.support_], svr.dual_coef_[0], svr.intercept_, gamma))
+        return fitted
 
-    def _forest(self, features: Floats, outcome: Floats, trees: int, seed: int) -> ExtraTreesRegressor:
+    def _forest(self, features: Floats, outcome: Floats, trees: int, seed: int) -> Forest:
         many = len(outcome) > _MAX_TREE_SAMPLES
-        return ExtraTreesRegressor(
+        forest = ExtraTreesRegressor(
             trees,
             min_samples_leaf=self.min_leaf,
             max_features=0.2,
@@ -95,14 +104,8 @@ class PhEnsemble(Tabular):
             bootstrap=many,
             max_samples=_MAX_TREE_SAMPLES if many else None,
             random_state=seed,
-        ).fit(features, outcome)
-
-
-def _severity(train: Samples) -> Floats:
-    """The outcome in standard deviations, higher for worse."""
-    values = train.values if np.isfinite(train.values).all() and np.ptp(train.values) else train.labels
-    standard = (values - values.mean()) / values.std()
-    return standard if standard @ train.labels > 0 else -standard
+        )
+        return as_arrays(forest.fit(features, outcome))
 
 
 def assign_inner_folds(train: Samples, folds: int, seed: int) -> Ints:

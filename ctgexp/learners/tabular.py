@@ -9,19 +9,23 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
+from sklearn import config_context
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.impute import SimpleImputer
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from ctgexp.encoders.pipeline import Layout
+from ctgexp.learners.array_files import load_arrays, load_format_1, save_arrays
+from ctgexp.learners.array_models import as_arrays
 from ctgexp.learners.base import Findings, FitContext, History, Learner
-from ctgexp.learners.estimator_files import load_estimators, save_estimators
+from ctgexp.learners.estimator_files import load_estimators, naming_damage, save_estimators
 from ctgexp.learners.importance import permutation_importance
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Floats, Mask, Notice
 
-_FILE = "estimators.skops"
+_ARRAYS = "estimators.safetensors"
+_SKOPS = "estimators.skops"  # of format 1, and of users' subclasses
 
 
 @dataclass(kw_only=True)
@@ -40,6 +44,11 @@ class Tabular(Learner):
     def inputs(self) -> tuple[str, ...]:
         return ("features",)
 
+    @property
+    def _is_ours(self) -> bool:
+        """A user's subclass may fit any estimator, so it keeps scikit-learn's own objects."""
+        return type(self).__module__.startswith(f"{__package__}.")
+
     @abstractmethod
     def _fit(self, features: Floats, train: Samples, seed: int) -> dict[str, Any]:
         """What becomes `fitted`. `cutoffs` and `cells` are already set."""
@@ -51,8 +60,10 @@ class Tabular(Learner):
         self.cutoffs = np.bincount(train.labels, minlength=context.layout.classes) / len(train)
         self.cells, features = _cells(context.layout), train.features()
         scale = _fit_scale(features, self.cells)
-        with self._noting_convergence():
+        with self._noting_convergence(), config_context(skip_parameter_validation=self._is_ours):
             self.fitted = self._fit(scale.transform(features), train, context.seed) | {"scale": scale}
+        if self._is_ours:
+            self.fitted = as_arrays(self.fitted)
         return []
 
     def predict_proba(self, samples: Samples) -> Floats:
@@ -70,11 +81,17 @@ class Tabular(Learner):
         )
 
     def save(self, folder: Path) -> None:
-        save_estimators(folder / _FILE, self.fitted | {"cutoffs": self.cutoffs})
+        save, name = (save_arrays, _ARRAYS) if self._is_ours else (save_estimators, _SKOPS)
+        save(folder / name, self.fitted | {"cutoffs": self.cutoffs})
 
     def load(self, folder: Path, layout: Layout) -> None:
-        self.fitted = load_estimators(folder / _FILE, features=layout.shapes["features"][0])
-        self.cutoffs, self.cells = self.fitted.pop("cutoffs"), _cells(layout)
+        self.cells, count = _cells(layout), layout.shapes["features"][0]
+        is_skops = (folder / _SKOPS).exists() and not (folder / _ARRAYS).exists()
+        path, read = (folder / _SKOPS, load_format_1) if is_skops else (folder / _ARRAYS, load_arrays)
+        with naming_damage(path):
+            self.fitted = read(path) if self._is_ours or not is_skops else load_estimators(path, count)
+            self.cutoffs = self.fitted.pop("cutoffs")
+            self._predict_proba(self.fitted["scale"].transform(np.zeros((1, count))))  # do its shapes fit?
 
     def _scaled(self, samples: Samples) -> Floats:
         return self.fitted["scale"].transform(samples.features())

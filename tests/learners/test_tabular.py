@@ -3,6 +3,7 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -73,11 +74,14 @@ def test_one_positive_is_enough_to_fit(name, workspace):
     ("undersample", "smote", "counts"),
     [(2, True, [20, 20]), (2, False, [20, 10]), (None, True, [90, 90]), (None, False, [90, 10])],
 )
-def test_resampling(undersample, smote, counts, workspace):
-    learner = DecisionTree(undersample=undersample, smote=smote)
+def test_resampling(undersample, smote, counts, workspace, monkeypatch):
+    learner, estimate = (
+        DecisionTree(undersample=undersample, smote=smote),
+        Mock(wraps=DecisionTree()._estimate),
+    )
+    monkeypatch.setattr(learner, "_estimate", estimate)
     fit(learner, replace(cohort(100, 0), labels=np.arange(100) // 90), workspace)
-    tree = learner.fitted["estimator"].tree_
-    assert tree.value[0, 0] * tree.n_node_samples[0] == pytest.approx(counts)
+    assert np.bincount(estimate.call_args.args[1]).tolist() == counts
     assert learner.cutoffs == pytest.approx([0.9, 0.1])
 
 
@@ -151,17 +155,18 @@ def test_a_file_with_a_foreign_type_a_broken_tree_or_no_end_is_refused(workspace
         load_estimators(workspace / "saved", features=1)
 
 
-def test_a_run_reports_importance_and_its_model_scores_without_torch(workspace):
+def test_a_run_reports_importance_and_its_model_scores_without_torch_or_skops(workspace):
     ctgexp.run("model=ph_ensemble", "model.trees=6", *TINY, "output=out")
     assert "slow_spread" in pd.read_csv("out/importance.csv")["feature"].tolist()
     assert "Feature importance" in (workspace / "out/report.html").read_text(encoding="utf-8")
     script = (
         "import sys, ctgexp; from ctgexp.data.simulator import simulate;"
-        "print(ctgexp.load_model('out').predict([simulate(99).record])[0], 'torch' in sys.modules)"
+        "print(ctgexp.load_model('out').predict([simulate(99).record])[0],"
+        "'torch' in sys.modules or 'skops' in sys.modules)"
     )
-    score, torch = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    score, loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert float(score) == pytest.approx(ctgexp.load_model("out").predict([simulate(99).record])[0])
-    assert torch == "False"
+    assert loaded == "False"
 
 
 @pytest.mark.parametrize("name", ["svm", "random_forest", "decision_tree", "ann"])
