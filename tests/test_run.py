@@ -14,7 +14,8 @@ from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 
 METRICS = "auc auc_low auc_high auc_fold_mean auc_fold_sd pr_auc accuracy balanced_accuracy sensitivity "
-METRICS += "specificity ppv npv f1 brier tpr_at_fpr05 tpr_at_fpr10 tpr_at_fpr15 tpr_at_fpr20"
+METRICS += "specificity ppv npv f1 brier tpr_at_fpr05 tpr_at_fpr10 tpr_at_fpr15 tpr_at_fpr20 "
+METRICS += "calibration_slope calibration_intercept"
 
 
 def test_a_run_from_the_command_line(cli, workspace, monkeypatch):
@@ -39,7 +40,9 @@ def test_a_run_from_the_command_line(cli, workspace, monkeypatch):
 
     store = Store()
     (run,), folds = store.runs(), store.runs("fold")
-    assert run.data.metrics == summary["metrics"]
+    assert run.data.metrics.items() >= summary["metrics"].items()
+    first_section = min(name.partition("/")[0] for name in run.data.metrics if "/" in name)  # of the charts
+    assert run.data.metrics[f"{first_section}/auc"] == summary["metrics"]["auc"]
     assert store.client.get_experiment(run.info.experiment_id).name == "ctgexp-simulated"
     assert [fold.data.tags["mlflow.parentRunId"] for fold in folds] == [run.info.run_id] * 2
     assert all("train_loss" in fold.data.metrics for fold in folds)

@@ -10,7 +10,7 @@ from ctgexp.evaluation.comparison import Ranking
 from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.report.comparison import ranking_remarks, ranking_table, ranking_title, rankings_json
 from ctgexp.report.content import Table
-from ctgexp.report.scorecard import MAIN_METRICS, headline, scorecard
+from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard
 from ctgexp.runs.lifecycle import Concluded
 
 _PAIR_COLUMNS = ["a", "b", "delta", "low", "high", "p", "records", "p_uncorrected"]
@@ -70,7 +70,7 @@ class RunResult(_Shown):
         self.run_id: str | None = self.summary["run_id"] if concluded.report else None
         result = concluded.info.result
         remarks = [headline(result.task), *self.notices.values()]
-        self._blocks = [(self.name, remarks, scorecard(result, MAIN_METRICS))]
+        self._blocks = [(self.name, remarks, scorecard(result, [*MAIN_METRICS, *CALIBRATION_TITLES]))]
 
 
 class Comparison(_Shown):

@@ -11,7 +11,7 @@ from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.blending import whole_records
 from ctgexp.evaluation.folds import Protocol, Split
-from ctgexp.evaluation.metrics import intervals, measure
+from ctgexp.evaluation.metrics import measure_with_intervals
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.task import Task, check_fields, encode_samples
 from ctgexp.learners.samples import Samples
@@ -68,9 +68,7 @@ def mark_overlap(result: Result, training_digests: Set[str]) -> Result:
     )
     unseen, apart = predictions[~predictions["in_training"]], {}
     if unseen["label"].nunique() == len(result.task.outcomes.classes):
-        apart = {f"unseen/{name}": value for name, value in measure(unseen).items()}
-        for name, (low, high) in intervals(unseen).items():
-            apart |= {f"unseen/{name}_low": low, f"unseen/{name}_high": high}
+        apart = {f"unseen/{name}": value for name, value in measure_with_intervals(unseen).items()}
         text += f" On the other {len(unseen):,}, the AUC is {apart['unseen/auc']:.3f}."
     notices = [Notice("training_overlap", text), *result.notices]
     return replace(result, predictions=predictions, metrics=result.metrics | apart, notices=notices)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ctgexp.evaluation.fold_result import FoldResult
-from ctgexp.evaluation.metrics import applicable, intervals, measure
+from ctgexp.evaluation.metrics import applicable, measure, measure_with_intervals
 from ctgexp.evaluation.predictions import BASELINES, baseline_predictions
 from ctgexp.evaluation.task import Task
 from ctgexp.types import Notice
@@ -27,9 +27,7 @@ class Result:
 
 def combine_folds(task: Task, folds: Sequence[FoldResult], notices: Sequence[Notice]) -> Result:
     predictions = pd.concat([fold.predictions for fold in folds], ignore_index=True)
-    metrics = measure(predictions)
-    for name, (low, high) in intervals(predictions).items():
-        metrics |= {f"{name}_low": low, f"{name}_high": high}
+    metrics = measure_with_intervals(predictions)
     aucs = [fold.metrics["auc"] for fold in folds]
     metrics["auc_fold_mean"] = float(np.mean(aucs))
     metrics["auc_fold_sd"] = float(np.std(aucs, ddof=1)) if len(aucs) > 1 else 0.0

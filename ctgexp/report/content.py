@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from ctgexp.evaluation.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class RunInfo:
 @dataclass(frozen=True)
 class Plot:
     name: str  # its file is figures/NAME.png
-    figure: Figure
+    figure: "Figure"
     caption: str
     wide: bool = False
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from ctgexp.report.style import BLUE, GREY, label, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LINE_STYLES = (":", "--", "-.")
 
@@ -19,7 +21,7 @@ class Estimate:
     colour: str = BLUE
 
 
-def forest_plot(estimates: Sequence[Estimate], title: str, unit: str, marks: Mapping[str, float]) -> Figure:
+def forest_plot(estimates: Sequence[Estimate], title: str, unit: str, marks: Mapping[str, float]) -> "Figure":
     """The first estimate is at the top. Each of `marks` is a named vertical line, such as chance."""
     figure, axes = new_figure(9, 1.5 + 0.3 * len(estimates))
     rows = range(len(estimates))

@@ -11,6 +11,7 @@ from ctgexp.report.content import Section
 from ctgexp.system.storage import atomic, write_text
 from ctgexp.types import Notice
 
+_QUICK_PNG = {"compress_level": 3}
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
 )
@@ -23,7 +24,7 @@ def write_page(
     images = {}
     for plot in (plot for section in sections for plot in section.plots):
         buffer = io.BytesIO()
-        plot.figure.savefig(buffer, format="png", metadata={"Software": None})
+        plot.figure.savefig(buffer, format="png", metadata={"Software": None}, pil_kwargs=_QUICK_PNG)
         images[plot.name] = buffer.getvalue()
     inline = {name: base64.b64encode(png).decode() for name, png in images.items()}
     template = _TEMPLATES.get_template("page.html")

@@ -7,7 +7,7 @@ from pathlib import Path
 from ctgexp.report import sections
 from ctgexp.report.content import RunInfo
 from ctgexp.report.page import write_figures, write_page
-from ctgexp.report.scorecard import MAIN_METRICS, headline, scorecard
+from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard, with_interval
 from ctgexp.report.style import mark_leaky
 from ctgexp.system import console
 from ctgexp.system.storage import write_csv
@@ -39,5 +39,8 @@ def print_result(run: RunInfo, report_location: str | None) -> None:
     console.say(headline(run.result.task))
     table = scorecard(run.result, MAIN_METRICS)
     console.show_table(table.header, table.rows)
+    if "calibration_intercept" in (metrics := run.result.metrics):
+        slope, intercept = (with_interval(metrics, name) for name in CALIBRATION_TITLES)
+        console.say(f"Calibration slope {slope}, intercept {intercept}\n")
     console.say(f"Report  {report_location}")
     console.say(f"Run     {run.id}  (browse it with `ctgexp ui`)")

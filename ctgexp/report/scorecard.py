@@ -18,6 +18,12 @@ TITLES = {
     "npv": "NPV",
     "f1": "F1",
 } | {f"tpr_at_fpr{percent:02d}": f"Sensitivity at {percent}% FPR" for percent in (5, 10, 15, 20)}
+# Neither more nor less of these is better, so they are not among the metrics that a search may aim at.
+CALIBRATION_TITLES = {
+    "calibration_slope": "Calibration slope",
+    "calibration_intercept": "Calibration intercept",
+}
+ALL_TITLES = TITLES | CALIBRATION_TITLES
 MAIN_METRICS = tuple(TITLES)[:7]
 BASELINE_TITLES = {"majority": "Majority class", "signal_loss": "Signal loss alone"}
 _REFERENCES = ("_untrained", "_floor")  # of a GAN's image quality: its own section of the report has them
@@ -32,10 +38,15 @@ def headline(task: Task) -> str:
     )
 
 
-def with_interval(metrics: Mapping[str, float], name: str) -> str:
+def with_interval(metrics: Mapping[str, float], name: str, digits: int = 3) -> str:
+    if name not in metrics:
+        return "–"
+    signed = name.endswith(tuple(CALIBRATION_TITLES))
+    form = f"z.{2 if signed else digits}f"
     if f"{name}_low" not in metrics:
-        return f"{metrics[name]:.3f}" if name in metrics else "–"
-    return f"{metrics[name]:.3f} ({metrics[f'{name}_low']:.3f}–{metrics[f'{name}_high']:.3f})"
+        return f"{metrics[name]:{form}}"
+    low, high = (f"{metrics[f'{name}_{end}']:{form}}" for end in ("low", "high"))
+    return f"{metrics[name]:{form}} ({low}{' to ' if signed else '–'}{high})"
 
 
 def scorecard(result: Result, names: Iterable[str]) -> Table:
@@ -44,7 +55,7 @@ def scorecard(result: Result, names: Iterable[str]) -> Table:
     unit = "Per image (records leak)" if result.task.protocol.leaky else "Per record"
     columns = ["", *(f"{rule}/" for rule in result.baselines)]
     rows = [
-        [TITLES.get(name, name), *(with_interval(result.metrics, column + name) for column in columns)]
+        [ALL_TITLES.get(name, name), *(with_interval(result.metrics, column + name) for column in columns)]
         for name in [*names, *(name for name in measured if not name.endswith(_REFERENCES))]
     ]
     return Table([unit, "Model (95% interval)", *(BASELINE_TITLES[rule] for rule in result.baselines)], rows)

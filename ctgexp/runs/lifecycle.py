@@ -27,6 +27,7 @@ from ctgexp.system.interrupts import guarded
 from ctgexp.system.output import write_output
 from ctgexp.system.storage import write_yaml
 from ctgexp.tracking import ownership
+from ctgexp.tracking.charts import with_model_first
 from ctgexp.tracking.tags import COMMAND_TAG, PARENT_TAG, TRIAL_TAG, experiment_name, notice_tags, provenance
 from ctgexp.tracking.untracked import Untracked
 from ctgexp.types import Notice
@@ -83,7 +84,7 @@ class OpenRun:
 
     def conclude(self, result: Result, *, report: bool = True) -> Concluded:
         """Log the metrics and notices, and write the summary, the predictions and the report."""
-        self.tracker.log_metrics(result.metrics)
+        self.tracker.log_metrics(with_model_first(result.metrics))
         self.tracker.set_tags(notice_tags(result.notices))
         info = self.describe(result)
         if not self.attempt.track:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import bootstrap
+from scipy.stats import binomtest, bootstrap
 from sklearn import metrics
 
 from ctgexp.evaluation.metrics import intervals, measure
@@ -34,7 +34,7 @@ def test_every_metric_equals_scikit_learn_even_with_ties(seed, decimals):
         "npv": metrics.precision_score(label, called, pos_label=0),
         "f1": metrics.f1_score(label, called),
     } | {f"tpr_at_fpr{p:02d}": tpr[fpr <= p / 100].max() for p in (5, 10, 15, 20)}
-    assert measure(rows) == pytest.approx(expected)
+    assert {k: v for k, v in measure(rows).items() if "calibration" not in k} == pytest.approx(expected)
 
 
 def test_repeats_are_averaged_and_never_pooled():
@@ -58,3 +58,22 @@ def test_three_classes_give_the_macro_auc():
     rows = pd.DataFrame(scores, columns=["score_0", "score_1", "score_2"])
     found = measure(rows.assign(label=label, predicted=scores.argmax(1), repeat=0))
     assert found["auc"] == pytest.approx(metrics.roc_auc_score(label, scores, multi_class="ovr"))
+
+
+@pytest.mark.parametrize("patients", [60, 20])
+def test_a_share_of_none_or_all_gets_the_exact_binomial_interval(patients):
+    rows = table(0).sort_values("label").assign(patient=np.arange(60) // (60 // patients))
+    positives, negatives = patients // 4, patients * 3 // 4
+
+    def exact(hits, trials):
+        return pytest.approx(tuple(binomtest(hits, trials).proportion_ci()))
+
+    silent = intervals(rows.assign(predicted=0))
+    assert silent["sensitivity"] == exact(0, positives)
+    assert silent["specificity"] == exact(negatives, negatives)
+    assert silent["ppv"] == (0, 1)
+    perfect = intervals(rows.assign(predicted=rows["label"], score=0.1 + 0.8 * rows["label"] * rows["score"]))
+    assert perfect["accuracy"] == exact(patients, patients)
+    assert perfect["auc"] == perfect["ppv"] == exact(positives, positives)
+    for bounds in (silent, perfect):
+        assert [name for name, (low, high) in bounds.items() if not high - low > 0.01] == []

@@ -1,5 +1,7 @@
 """Traces beside the images that the model saw of them."""
 
+from typing import Any
+
 import numpy as np
 
 from ctgexp.errors import UnusableRecord
@@ -23,7 +25,8 @@ def section(run: RunInfo) -> Section:
     }
     channels = task.layout.names.get("image", [])[:_MAX_CHANNELS]
     widths = [5, *[1] * len(channels)]
-    figure, grid = new_figure(10, 7.6, len(examples), len(widths), width_ratios=widths, squeeze=False)
+    shape: dict[str, Any] = {"margins": (0.7, 0.15, 0.35, 0.7), "width_ratios": widths, "squeeze": False}
+    figure, grid = new_figure(10, 7.6, len(examples), len(widths), **shape)
     for (trace, *panels), (role, row) in zip(grid, examples.items(), strict=True):
         try:
             windows = task.pipeline.windows(task.cohort.read(row["record"]))
@@ -33,7 +36,7 @@ def section(run: RunInfo) -> Section:
         minutes = np.arange(-windows.fhr.shape[1], 0) / windows.fs / 60
         trace.plot(minutes, windows.fhr[-1], color=class_colour(row["label"], len(classes)), linewidth=0.7)
         trace.axhspan(110, 160, color="black", alpha=0.05, linewidth=0)
-        trace.set(xlim=(minutes[0], 0), ylim=(50, 210))
+        trace.set(xlim=(minutes[0], 0), ylim=(50, 210), yticks=(60, 110, 160, 210))
         label(trace, f"{row['record']}: {role}, {row['score']:.2f}", y="FHR (bpm)")
         if channels:
             image = task.pipeline.encode(windows)["image"][-1]

@@ -19,7 +19,8 @@ def section(run: RunInfo) -> Section | None:
     table = table.sort_values("auc_lost", ascending=False, kind="stable").rename_axis("feature").reset_index()
     top = table.head(_SHOWN)
     rows = np.arange(len(top))
-    figure, axes = new_figure(10, 1.1 + 0.25 * len(top))
+    left = min(7, 0.3 + 0.085 * max(len(str(name)) for name in top["feature"]))  # inches, for the names
+    figure, axes = new_figure(10, 1.1 + 0.25 * len(top), margins=(left, 0.15, 0.35, 0.7))
     axes.barh(rows, top["auc_lost"], color=BLUE, alpha=0.75)
     for _, fold in drops[top["feature"]].iterrows():
         axes.plot(fold.to_numpy(), rows, ".", color="black", alpha=0.4, markersize=4)

@@ -1,22 +1,23 @@
-"""Metrics, with the ROC, precision-recall and calibration curves and the confusion matrix."""
+"""Metrics, with the ROC, precision-recall, calibration and decision curves and the confusion matrix."""
 
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
-from scipy.stats import binomtest
 from sklearn.metrics import confusion_matrix, precision_recall_curve, roc_curve
 
+from ctgexp.evaluation.curves import decision_curve
 from ctgexp.evaluation.external import ExternalTask
 from ctgexp.evaluation.imported import ImportedTask
 from ctgexp.evaluation.metrics import class_scores
 from ctgexp.evaluation.result import Result
 from ctgexp.report.content import Plot, RunInfo, Section
-from ctgexp.report.scorecard import TITLES, scorecard, with_interval
+from ctgexp.report.curves import draw_calibration, draw_decision_curve
+from ctgexp.report.scorecard import ALL_TITLES, scorecard, with_interval
 from ctgexp.report.style import BLUE, GREY, class_colour, label, legend, new_figure
 from ctgexp.types import Floats, Mask
 
 ORDER = 10
+_MARGINS = 0.75, 0.15, 0.35, 0.7
 _OUT_OF_FOLD = "Every score comes from a model that was fitted without it."
 _IMPORTED = "The scores were made elsewhere. The baselines are fitted on ctgexp's folds."
 _EXTERNAL = (
@@ -36,9 +37,12 @@ def section(run: RunInfo) -> Section:
     if len(result.task.outcomes.classes) > 2:
         text += " Metrics are means of each class against the rest, except accuracy."
     plots = [_roc(result), _precision_recall(result)]
-    plots += [_calibration(result)] if "brier" in metrics else []
+    files = {}
+    if "brier" in metrics:  # the scores are probabilities
+        plots += [_calibration(result), _decision_curve(result)]
+        files["decision_curve"] = decision_curve(result.predictions)
     plots += [_confusion(result)] if "accuracy" in metrics else []
-    return Section("Performance", text, [scorecard(result, TITLES)], plots)
+    return Section("Performance", text, [scorecard(result, ALL_TITLES)], plots, files=files)
 
 
 def _curves(result: Result, metric: str) -> Iterator[tuple[Mask, Floats, dict[str, object]]]:
@@ -57,7 +61,7 @@ def _curves(result: Result, metric: str) -> Iterator[tuple[Mask, Floats, dict[st
 
 
 def _roc(result: Result) -> Plot:
-    figure, axes = new_figure()
+    figure, axes = new_figure(margins=_MARGINS)
     for truth, score, style in _curves(result, "auc"):
         axes.plot(*roc_curve(truth, score)[:2], **style)
     axes.plot([0, 1], [0, 1], ":", color=GREY)
@@ -68,7 +72,7 @@ def _roc(result: Result) -> Plot:
 
 
 def _precision_recall(result: Result) -> Plot:
-    figure, axes = new_figure()
+    figure, axes = new_figure(margins=_MARGINS)
     for truth, score, style in _curves(result, "pr_auc"):
         precision, recall, _ = precision_recall_curve(truth, score)
         axes.plot(recall[:-1], precision[:-1], drawstyle="steps-post", **style)
@@ -80,21 +84,29 @@ def _precision_recall(result: Result) -> Plot:
 
 
 def _calibration(result: Result) -> Plot:
-    rows = result.predictions.query("repeat == 0")
-    groups = pd.qcut(
-        rows["score"].rank(method="dense"), int(np.clip(len(rows) // 40, 2, 10)), duplicates="drop"
-    )
-    figure, axes = new_figure()
-    for _, group in rows.groupby(groups, observed=True, dropna=False):
-        test = binomtest(int((group["label"] > 0).sum()), len(group))
-        axes.vlines(group["score"].mean(), *test.proportion_ci(method="wilson"), color=BLUE, alpha=0.4)
-        axes.plot(group["score"].mean(), test.statistic, "o", color=BLUE)
-    top = min(1.02, max(axes.get_xlim()[1], axes.get_ylim()[1]))
-    axes.plot([0, 1], [0, 1], ":", color=GREY)
-    axes.set(xlim=(0, top), ylim=(0, top))
+    figure, axes = new_figure(margins=_MARGINS)
+    draw_calibration(axes, [(result.predictions, {"color": BLUE, "linestyle": ""})])
     label(axes, "Calibration", "Mean score", "Share of positives")
-    caption = "Equal groups by score, with 95% intervals. Scores that are probabilities lie on the line."
+    caption = (
+        "Equal groups by score, with 95% intervals. Scores that are probabilities lie on the line, with a "
+        "slope of 1 and an intercept of 0. A lower slope means that they are too extreme, and a negative "
+        "intercept that they are too high."
+    )
     return Plot("calibration", figure, caption)
+
+
+def _decision_curve(result: Result) -> Plot:
+    figure, axes = new_figure(margins=_MARGINS)
+    signal_loss = {"color": GREY, "linewidth": 1, "linestyle": "--", "label": "Signal loss alone"}
+    model = {"color": BLUE, "label": "Model"}
+    draw_decision_curve(axes, [(result.predictions, model), (result.baselines["signal_loss"], signal_loss)])
+    label(axes, "Decision curve", "Threshold probability", "Net benefit")
+    legend(axes, "upper right")
+    caption = (
+        "The true positives a record, less the false positives weighted by the threshold's odds. A model is "
+        "of use at the thresholds where it lies above treating all and treating none."
+    )
+    return Plot("decision_curve", figure, caption)
 
 
 def _confusion(result: Result) -> Plot:
@@ -103,7 +115,7 @@ def _confusion(result: Result) -> Plot:
     counts = confusion_matrix(rows["label"], rows["predicted"], labels=range(len(classes)))
     counts = counts / rows["repeat"].nunique()
     shares = counts / counts.sum(1, keepdims=True)
-    figure, axes = new_figure()
+    figure, axes = new_figure(margins=_MARGINS)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
     for (row, column), share in np.ndenumerate(shares):
         cell = f"{round(counts[row, column], 1):,g}\n{share:.0%}"

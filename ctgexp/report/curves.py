@@ -1,0 +1,39 @@
+"""The calibration plot and the decision curve, for a run's report and for a paper."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ctgexp.evaluation.curves import calibration_curve, decision_curve
+from ctgexp.report.style import GREY
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Styled = tuple[pd.DataFrame, Mapping[str, Any]]  # predictions, and the style of their line
+
+
+def draw_calibration(axes: "Axes", models: Sequence[Styled]) -> None:
+    top = 0.0
+    for predictions, style in models:
+        groups = calibration_curve(predictions, 10 if len(models) == 1 else 5)
+        axes.vlines(groups["score"], groups["low"], groups["high"], color=style["color"], alpha=0.5, lw=0.8)
+        axes.plot(groups["score"], groups["share"], **{"marker": "o", **style, "markevery": 1}, clip_on=False)
+        top = max(top, groups["score"].max(), groups["high"].max())
+    axes.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1, zorder=1)
+    axes.set(xlim=(0, min(1, top * 1.05)), ylim=(0, min(1, top * 1.05)))
+
+
+def draw_decision_curve(axes: "Axes", models: Sequence[Styled]) -> None:
+    """Up to three times the base rate, or 0.5: beyond that, a risk is seldom predicted."""
+    base_rate = (models[0][0]["label"] > 0).mean()
+    last = min(0.99, max(0.5, 3 * base_rate) if base_rate > 0.1 else max(0.1, 5 * base_rate))
+    curves = [(decision_curve(predictions), style) for predictions, style in models]
+    for curve, style in curves:
+        shown = curve[curve["threshold"] <= last]
+        axes.plot(shown["threshold"], shown["net_benefit"], **style)
+    everyone = curves[0][0]
+    axes.plot(everyone["threshold"], everyone["treat_all"], color="0.75", lw=2.5, zorder=1, label="Treat all")
+    axes.axhline(0, color="black", linewidth=0.6, zorder=1, label="Treat none")
+    axes.set(xlim=(0, last), ylim=(-0.25 * base_rate, 1.05 * base_rate))
