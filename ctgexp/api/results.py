@@ -13,7 +13,7 @@ from ctgexp.report.content import Table
 from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard
 from ctgexp.runs.lifecycle import Concluded
 
-_PAIR_COLUMNS = ["a", "b", "delta", "low", "high", "p", "records", "p_uncorrected"]
+_PAIR_COLUMNS = ["a", "b", "delta", "low", "high", "p", "records", "rarest_class", "p_uncorrected"]
 Block = tuple[str, Iterable[str], Table]  # a title, remarks, and a table
 
 
@@ -82,13 +82,18 @@ class Comparison(_Shown):
         One row a run, with its metrics. Runs are ranked within a ``group`` that met the same folds.
     pairs : DataFrame
         The paired difference in AUC, ``delta``, of the runs ``a`` and ``b``, with its 95% interval and ``p``
-        (DeLong's test, with Holm's correction).
+        (DeLong's test, with Holm's correction). Do not trust either where ``rarest_class`` is under 10.
+    rows, row_pairs : DataFrame
+        The same, as it is shown: runs that differ only in ``seed`` are one ``row``, with their mean metrics
+        and ``auc_seed_sd``. Here ``a`` and ``b`` are the numbers of rows.
     """
 
     def __init__(self, rankings: Sequence[Ranking]) -> None:
         content = rankings_json(rankings)
         self.runs = pd.DataFrame(content["runs"])
-        self.pairs = pd.DataFrame(content["pairs"], columns=None if content["pairs"] else _PAIR_COLUMNS)
+        self.pairs = pd.DataFrame(content["pairs"], columns=_PAIR_COLUMNS)
+        self.rows = pd.DataFrame(content["rows"])
+        self.row_pairs = pd.DataFrame(content["row_pairs"], columns=_PAIR_COLUMNS)
         self._blocks = [(ranking_title(r), ranking_remarks(r), ranking_table(r)) for r in rankings]
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 from ctgexp.errors import InputError
 from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.evaluation.paired import Difference, holm, paired_difference
+from ctgexp.evaluation.seeds import merge_seeds
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,15 @@ class RunPair:
 
 @dataclass(frozen=True)
 class Ranking:
-    runs: Sequence[FinishedRun]  # by falling AUC
+    runs: Sequence[FinishedRun]  # by falling AUC; those that differ only in `seed` are one
     pairs: Sequence[RunPair]
     apart: str  # why these runs are not in the rankings before this one
     unpaired: Sequence[str]  # why a pair has no test
+
+    def run_by_run(self) -> "Ranking":
+        """With every seed as a run of its own."""
+        runs = [member for run in self.runs for member in run.members]
+        return self if len(runs) == len(self.runs) else _rank(runs, self.apart)
 
 
 def rank_runs(runs: Iterable[FinishedRun]) -> list[Ranking]:
@@ -32,7 +38,7 @@ def rank_runs(runs: Iterable[FinishedRun]) -> list[Ranking]:
     for run in {run.id: run for run in runs}.values():
         groups[tuple(run.setting.values())].append(run)
     ordered = sorted(groups.values(), key=len, reverse=True)
-    return [_rank(group, _why_apart(group[0], ordered[:number])) for number, group in enumerate(ordered)]
+    return [_rank(merge_seeds(group), _why_apart(group[0], ordered[:n])) for n, group in enumerate(ordered)]
 
 
 def _rank(runs: list[FinishedRun], apart: str) -> Ranking:

@@ -1,14 +1,16 @@
 """A finished run, read back from its artifacts."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import yaml
 
 from ctgexp.errors import InputError
-from ctgexp.evaluation.metrics import measure
+from ctgexp.evaluation.metrics import measure, measure_with_intervals
 from ctgexp.system.storage import fingerprint, read_predictions, read_versioned
 
 _COLUMNS = ["record", "repeat", "label", "score", "patient"]
@@ -25,13 +27,21 @@ def predictions_fingerprint(predictions: pd.DataFrame) -> str:
 class FinishedRun:
     summary: dict[str, Any]
     predictions: pd.DataFrame
+    config: dict[str, Any] = field(default_factory=dict)  # as it was stored; empty if that is lost
+    seeds: Sequence["FinishedRun"] = ()  # if this is the mean of runs that differ only in `seed`
 
     @classmethod
-    def read(cls, summary: Path, predictions: Path | None = None) -> "FinishedRun":
-        """From a `summary.json`, and the `predictions.csv` that is beside it unless it is given."""
+    def read(
+        cls, summary: Path, predictions: Path | None = None, config: Path | None = None
+    ) -> "FinishedRun":
+        """From a `summary.json`. `predictions.csv` and `config.yaml` are beside it unless they are given."""
         content, predictions = read_versioned(summary), predictions or summary.with_name("predictions.csv")
         try:
-            run = cls(content, read_predictions(predictions))
+            run = cls(
+                content,
+                read_predictions(predictions),
+                _read_config(config or summary.with_name("config.yaml")),
+            )
             if run.predictions[_COLUMNS].empty:
                 raise ValueError("it has no rows")
             mismatch = run._mismatch()
@@ -44,7 +54,15 @@ class FinishedRun:
                 f"{predictions} no longer matches {summary.name}: {mismatch}. Restore both from the same "
                 "run, or score changed predictions with `ctgexp evaluate FILE`."
             )
+        run._widen_empty_intervals()
         return run
+
+    def _widen_empty_intervals(self) -> None:
+        """The first release gave a share of 0 or 1 an interval of no width."""
+        stored = self.metrics
+        if empty := [name for name in stored if stored.get(f"{name}_low") == stored.get(f"{name}_high", "")]:
+            exact, ends = measure_with_intervals(self.predictions), ("low", "high")
+            stored |= {key: exact[key] for name in empty for end in ends if (key := f"{name}_{end}") in exact}
 
     def _mismatch(self) -> str | None:
         measured = measure(self.predictions)
@@ -70,6 +88,17 @@ class FinishedRun:
         return self.summary["metrics"]
 
     @property
+    def seed(self) -> int | None:
+        """Of training. A run that trained nothing has none."""
+        seed = self.config.get("seed")
+        return seed if isinstance(seed, int) else None
+
+    @property
+    def members(self) -> Sequence["FinishedRun"]:
+        """The runs that this one stands for."""
+        return self.seeds or [self]
+
+    @property
     def setting(self) -> dict[str, str]:
         """What runs must share to be ranked together, from the coarsest to the finest."""
         summary, provenance = self.summary, self.summary["provenance"]
@@ -80,3 +109,11 @@ class FinishedRun:
             "protocol": summary["protocol"],
             "folds": provenance["fingerprint.folds"],
         }
+
+
+def _read_config(path: Path) -> dict[str, Any]:
+    """A result can be compared without its settings."""
+    try:
+        return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError, yaml.YAMLError):
+        return {}

@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
 from ctgexp.errors import InputError
-from ctgexp.evaluation.metrics import class_scores
+from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, class_scores, rarest_class
 from ctgexp.types import Floats, Ints, Mask
 
 _Z95 = float(ndtri(0.975))
@@ -27,6 +27,11 @@ class Difference:
     high: float
     p: float  # two-sided, for this pair alone
     records: int
+    rarest_class: int  # its patients among those records
+
+    @property
+    def testable(self) -> bool:
+        return self.rarest_class >= FEWEST_OF_A_CLASS
 
 
 def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> Difference:
@@ -40,7 +45,8 @@ def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> Difference:
     (auc, terms), (other_auc, other_terms) = (_auc_terms(t, shared, patients) for t in (first, second))
     delta, error = auc - other_auc, float(np.linalg.norm(terms - other_terms))
     p = float(2 * ndtr(-abs(delta) / error)) if error > 1e-12 else float(abs(delta) < 1e-12)
-    return Difference(delta, delta - _Z95 * error, delta + _Z95 * error, p, len(shared))
+    rarest = rarest_class(first[first["record"].isin(shared)], class_scores(first).shape[1])
+    return Difference(delta, delta - _Z95 * error, delta + _Z95 * error, p, len(shared), rarest)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

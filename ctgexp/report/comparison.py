@@ -5,10 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from sklearn.metrics import roc_curve
-
 from ctgexp.evaluation.comparison import Ranking, RunPair
+from ctgexp.evaluation.curves import mean_roc
 from ctgexp.evaluation.finished import FinishedRun
+from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.forest import Estimate, forest_plot
 from ctgexp.report.page import write_page
@@ -41,13 +41,30 @@ def print_rankings(rankings: Sequence[Ranking]) -> None:
 
 
 def ranking_table(ranking: Ranking) -> Table:
-    behind = {pair.b: _test_cells(pair) for pair in ranking.pairs if pair.a is ranking.runs[0]}
+    behind = {pair.b: difference_cells(pair) for pair in ranking.pairs if pair.a is ranking.runs[0]}
+    table = _metrics_table(ranking, ["auc"])
+    gaps = [*(behind.get(run, ["", ""]) for run in ranking.runs), *[["", ""]] * len(BASELINE_TITLES)]
+    header = ["Run", "AUC (95% interval)", *table.header[2:], "Behind the first by", "p"]
+    return Table(header, [[*row, *gap] for row, gap in zip(table.rows, gaps, strict=True)])
+
+
+def _metrics_table(ranking: Ranking, names: Sequence[str]) -> Table:
+    header = ["Run", *(TITLES[name] for name in names)]
     rows = [
-        [_marked(run, ranking), with_interval(run.metrics, "auc"), *behind.get(run, ["", ""])]
-        for run in ranking.runs
+        [_marked(run, ranking), *(with_interval(run.metrics, name) for name in names)] for run in ranking.runs
     ]
-    rows += [[*row, "", ""] for row in _baseline_rows(ranking, ["auc"])]
-    return Table(["Run", "AUC (95% interval)", "Behind the first by", "p"], rows)
+    rows += baseline_rows(ranking, names)
+    if any(run.seeds for run in ranking.runs):
+        header.append("AUC over seeds")
+        spreads = [*map(seed_spread, ranking.runs), *[""] * len(BASELINE_TITLES)]
+        rows = [[*row, spread] for row, spread in zip(rows, spreads, strict=True)]
+    return Table(header, rows)
+
+
+def seed_spread(run: FinishedRun) -> str:
+    if not run.seeds:
+        return ""
+    return "SD {auc_seed_sd:.3f}, {auc_seed_min:.3f}–{auc_seed_max:.3f}".format_map(run.metrics)
 
 
 def ranking_remarks(ranking: Ranking) -> list[str]:
@@ -60,39 +77,53 @@ def _warnings(ranking: Ranking) -> list[str]:
 
 
 def rankings_json(rankings: Sequence[Ranking]) -> dict[str, Any]:
+    """`runs` and `pairs` have every run. In `rows` and `row_pairs`, the seeds of a method are one."""
+    each = [ranking.run_by_run() for ranking in rankings]
+    numbers = {run: row for row, run in enumerate(run for ranking in rankings for run in ranking.runs)}
+    row_of = {member: row for run, row in numbers.items() for member in run.members}
     runs = [
-        {"run_id": run.id, "name": run.name, "group": group, "rank": rank, **run.setting}
-        | {key: run.summary[key] for key in ("n_records", "n_positive", "simulated", "leaky", "notices")}
-        | run.metrics
+        {"run_id": run.id, **_run_json(run, group, rank), "row": row_of[run]}
+        for group, ranking in enumerate(each)
+        for rank, run in enumerate(ranking.runs, start=1)
+    ]
+    rows = [
+        {"row": numbers[run], "run_ids": [m.id for m in run.members], "seeds": [m.seed for m in run.members]}
+        | _run_json(run, group, rank)
         for group, ranking in enumerate(rankings)
         for rank, run in enumerate(ranking.runs, start=1)
     ]
-    pairs = [
-        {"a": pair.a.id, "b": pair.b.id, **asdict(pair.difference)}
-        | {"p": pair.p, "p_uncorrected": pair.difference.p}
-        for ranking in rankings
-        for pair in ranking.pairs
-    ]
-    groups = [{"title": ranking_title(r), "apart": r.apart, "unpaired": list(r.unpaired)} for r in rankings]
-    return {"format": FORMAT, "groups": groups, "runs": runs, "pairs": pairs}
+    return {
+        "format": FORMAT,
+        "groups": [{"title": ranking_title(r), "apart": r.apart, "unpaired": list(r.unpaired)} for r in each],
+        "runs": runs,
+        "pairs": [{"a": p.a.id, "b": p.b.id, **pair_json(p)} for r in each for p in r.pairs],
+        "rows": rows,
+        "row_pairs": [
+            {"a": numbers[p.a], "b": numbers[p.b], **pair_json(p)} for r in rankings for p in r.pairs
+        ],
+    }
+
+
+def _run_json(run: FinishedRun, group: int, rank: int) -> dict[str, Any]:
+    facts = {key: run.summary[key] for key in ("n_records", "n_positive", "simulated", "leaky", "notices")}
+    return {"name": run.name, "group": group, "rank": rank, **run.setting} | facts | run.metrics
+
+
+def pair_json(pair: RunPair) -> dict[str, Any]:
+    return asdict(pair.difference) | {"p": pair.p, "p_uncorrected": pair.difference.p}
 
 
 def write_comparison(path: Path, rankings: Sequence[Ranking]) -> None:
     sections = [_section(ranking, number) for number, ranking in enumerate(rankings)]
-    count = sum(len(ranking.runs) for ranking in rankings)
+    count = sum(len(run.members) for ranking in rankings for run in ranking.runs)
     write_page(path, f"Comparison of {count} run{'s' * (count != 1)}", _METHOD, sections, _notices(rankings))
 
 
 def _section(ranking: Ranking, number: int) -> Section:
-    rows = [
-        [_marked(run, ranking), *(with_interval(run.metrics, name) for name in _SHOWN_METRICS)]
-        for run in ranking.runs
-    ]
-    header = ["Run", *(TITLES[name] for name in _SHOWN_METRICS)]
-    tables = [Table(header, [*rows, *_baseline_rows(ranking, _SHOWN_METRICS)])]
+    tables = [_metrics_table(ranking, _SHOWN_METRICS)]
     if ranking.pairs:
         pairs = [
-            [_name(p.a), _name(p.b), *_test_cells(p), f"{p.difference.records:,}"] for p in ranking.pairs
+            [_name(p.a), _name(p.b), *difference_cells(p), f"{p.difference.records:,}"] for p in ranking.pairs
         ]
         folded = f"All {len(pairs):,} pairs" if len(pairs) > 10 else None
         tables.append(Table(["Run", "Against", "Difference in AUC", "p", "Records"], pairs, folded))
@@ -116,23 +147,25 @@ def _forests(ranking: Ranking, number: int) -> list[Plot]:
     tests = [(pair.b, pair.difference) for pair in ranking.pairs if pair.a is best]
     if gaps := [Estimate(_name(run), -gap.delta, -gap.high, -gap.low) for run, gap in tests]:
         figure = forest_plot(gaps, "Against the first", "Difference in AUC (95% interval)", {"Equal": 0})
-        plots.append(Plot(f"gaps-{number}", figure, f"Each run minus {_name(best)}.", wide=True))
+        doubt = "" if all(gap.testable for _, gap in tests) else " Too few records to trust the intervals."
+        plots.append(Plot(f"gaps-{number}", figure, f"Each run minus {_name(best)}.{doubt}", wide=True))
     return plots
 
 
 def _roc(ranking: Ranking, number: int) -> Plot:
     figure, axes = new_figure(5, 4.8)
     for position, run in enumerate(ranking.runs):
-        rows = run.predictions.query("repeat == 0")
         style: dict[str, Any] = {"color": GREY, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
         if position < len(PALETTE):
-            style = {"color": PALETTE[position], "label": f"{run.name[:28]} {run.id[:6]}"}
-        axes.plot(*roc_curve(rows["label"] > 0, rows["score"])[:2], **style)
+            style = {"color": PALETTE[position], "label": _name(run, 28)}
+        axes.plot(*mean_roc(run.predictions), **style)
     axes.plot([0, 1], [0, 1], ":", color=GREY)
     label(axes, "ROC", "False positive rate", "Sensitivity")
     legend(axes, "lower right")
     rest = f" Runs after the first {len(PALETTE)} are grey." if len(ranking.runs) > len(PALETTE) else ""
-    return Plot(f"roc-{number}", figure, f"Any adverse class against normal, in the first repeat.{rest}")
+    return Plot(
+        f"roc-{number}", figure, f"Any adverse class against normal, averaged over repeats and seeds.{rest}"
+    )
 
 
 def ranking_title(ranking: Ranking) -> str:
@@ -140,8 +173,8 @@ def ranking_title(ranking: Ranking) -> str:
     return f"{setting['data']}; {setting['target']}; {setting['protocol']}"
 
 
-def _name(run: FinishedRun) -> str:
-    return f"{run.name} {run.id[:6]}"
+def _name(run: FinishedRun, most: int | None = None) -> str:
+    return run.name[:most] + (f", mean of {len(run.seeds)} seeds" if run.seeds else f" {run.id[:6]}")
 
 
 def _marked(run: FinishedRun, ranking: Ranking) -> str:
@@ -157,7 +190,7 @@ def _notices(rankings: Sequence[Ranking]) -> list[Notice]:
     return [Notice(tag, text) for tag, text in dict(found).items() if tag in _OF_THE_SETTING]
 
 
-def _baseline_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
+def baseline_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
     metrics = ranking.runs[0].metrics
     return [
         [title, *(with_interval(metrics, f"{rule}/{name}") for name in names)]
@@ -165,8 +198,10 @@ def _baseline_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
     ]
 
 
-def _test_cells(pair: RunPair) -> list[str]:
+def difference_cells(pair: RunPair) -> list[str]:
     gap = pair.difference
+    if not gap.testable:
+        return [f"{gap.delta:z.3f}", "too few"]
     return [
         f"{gap.delta:z.3f} ({gap.low:z.3f} to {gap.high:z.3f})",
         f"{pair.p:.3f}" if pair.p >= 1e-3 else "<0.001",
@@ -175,7 +210,13 @@ def _test_cells(pair: RunPair) -> list[str]:
 
 def _verdict(ranking: Ranking) -> str:
     first = [pair for pair in ranking.pairs if pair.a is ranking.runs[0]]
-    beaten = sum(pair.p < _LEVEL and pair.difference.delta > 0 for pair in first)
+    if first and not any(pair.difference.testable for pair in first):
+        rarest = max(pair.difference.rarest_class for pair in first)
+        return (
+            f"Too few records to tell which is better: the rarest class has {rarest} (patients, where "
+            f"they are named), and a paired test needs {FEWEST_OF_A_CLASS}."
+        )
+    beaten = sum(pair.p < _LEVEL and pair.difference.delta > 0 and pair.difference.testable for pair in first)
     others = len(ranking.runs) - 1
     if others == 1:
         return f"The first is {'' if beaten else 'not '}clearly better (paired DeLong test at {_LEVEL:.0%})."

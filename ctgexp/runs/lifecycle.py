@@ -44,7 +44,7 @@ class Concluded:
 
     @property
     def finished(self) -> FinishedRun:
-        return FinishedRun(self.summary, artifacts.sorted_predictions(self.info))
+        return FinishedRun(self.summary, artifacts.sorted_predictions(self.info), dict(self.info.config))
 
 
 @dataclass(frozen=True)

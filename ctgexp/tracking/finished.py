@@ -1,6 +1,7 @@
 """Finding finished runs, and reading their results."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from ctgexp.errors import InputError
@@ -21,8 +22,9 @@ def load_runs(references: Sequence[str] = ()) -> list[FinishedRun]:
 
 
 def read_run(run: TrackedRun) -> FinishedRun:
-    with run.artifact("summary.json") as summary, run.artifact("predictions.csv") as predictions:
-        return FinishedRun.read(summary, predictions)
+    with ExitStack() as stack:
+        names = "summary.json", "predictions.csv", "config.yaml"
+        return FinishedRun.read(*(stack.enter_context(run.artifact(name)) for name in names))
 
 
 def read_sound(runs: Iterable[TrackedRun]) -> list[FinishedRun]:
