@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ctgexp.api.data import features, folds, load_cohort
     from ctgexp.api.evaluation import compare, evaluate, evaluate_predictions, run
+    from ctgexp.api.finished_runs import blend, timeline
     from ctgexp.api.recordings import encode, load_model, read
     from ctgexp.data.record import Record
     from ctgexp.errors import InputError
@@ -18,6 +19,7 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Record",
+    "blend",
     "compare",
     "encode",
     "evaluate",
@@ -28,10 +30,12 @@ __all__ = [
     "load_model",
     "read",
     "run",
+    "timeline",
 ]
 _MODULES = {
     "api.data": ("features", "folds", "load_cohort"),
     "api.evaluation": ("compare", "evaluate", "evaluate_predictions", "run"),
+    "api.finished_runs": ("blend", "timeline"),
     "api.recordings": ("encode", "load_model", "read"),
     "data.record": ("Record",),
     "errors": ("InputError",),

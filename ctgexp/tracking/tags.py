@@ -8,7 +8,7 @@ from ctgexp.evaluation.task import Task
 from ctgexp.system.versions import versions
 from ctgexp.types import Notice
 
-KIND_TAG = "ctgexp.kind"  # run, fold or sweep
+KIND_TAG = "ctgexp.kind"  # run, fold, sweep or timeline
 COMMAND_TAG = "ctgexp.command"  # on a run that a command other than training made
 PARENT_TAG = "mlflow.parentRunId"
 TRIAL_TAG = "ctgexp.trial"

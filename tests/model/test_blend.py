@@ -8,7 +8,7 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import ctgexp
-from ctgexp.api.finished_runs import blend
+from ctgexp import blend
 from ctgexp.data.simulated import Simulated
 from ctgexp.model.serving import _load_pyfunc
 from tests.helpers import SMALL
