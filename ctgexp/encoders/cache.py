@@ -21,6 +21,7 @@ from ctgexp.data.record import Record
 from ctgexp.encoders.cache_key import cache_key
 from ctgexp.encoders.cache_space import inputs_folder, make_room, mark_in_use, release
 from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.encoders.ranges import Ranges, ranges_of
 from ctgexp.errors import InputError, UnusableRecord
 from ctgexp.system.console import note
 from ctgexp.system.parallel import parallel_map
@@ -61,6 +62,7 @@ class Encoded:
     records: Ints  # (samples,) the position of each sample's record among the entries
     windows: Ints  # (samples,) which window of its record: 0 is the newest that was kept
     excluded: dict[str, str]  # id -> why it has no samples
+    ranges: Sequence[Ranges]  # one for each entry
 
 
 def encode_records(
@@ -115,7 +117,7 @@ def _mapped(folder: Path, index: Mapping[str, Any], pipeline: Pipeline) -> Encod
     records = np.repeat(np.arange(len(counts)), counts * pipeline.views)
     windows = np.repeat(np.concatenate([np.arange(count)[::-1] for count in counts]), pipeline.views)
     shapes = {encoder.kind: (len(records), *encoder.shape) for encoder in pipeline.encoders}
-    return Encoded(MappedInputs(folder, shapes), records, windows, index["excluded"])
+    return Encoded(MappedInputs(folder, shapes), records, windows, index["excluded"], index["ranges"])
 
 
 def _write_entry(
@@ -127,32 +129,34 @@ def _write_entry(
     alone: bool = False,
 ) -> dict[str, Any]:
     folder.mkdir()
-    counts, excluded = [], {}
+    counts, ranges, excluded = [], [], {}
     with ExitStack() as stack:
         files = {e.kind: stack.enter_context((folder / e.kind).open("wb")) for e in pipeline.encoders}
         ids = [entry.id for entry in entries]
         answers = stack.enter_context(
             closing(parallel_map(partial(_encode, pipeline, read), ids, "Encoding", alone=alone))
         )
-        for record_id, (count, inputs) in zip(ids, answers, strict=True):
+        for record_id, (count, measured, inputs) in zip(ids, answers, strict=True):
             counts.append(count)
+            ranges.append(measured)
             if isinstance(inputs, str):
                 excluded[record_id] = inputs
                 continue
             for name, values in inputs.items():
                 files[name].write(values.tobytes())
-    content = {"windows": counts, "excluded": excluded, "files": {n: _crc(folder / n) for n in files}}
+    sums = {name: _crc(folder / name) for name in files}
+    content = {"windows": counts, "ranges": ranges, "excluded": excluded, "files": sums}
     write_json(folder / _INDEX, {"content": content, "check": fingerprint(content)})
     return content
 
 
-def _encode(pipeline: Pipeline, read: Callable[[str], Record], record_id: str) -> tuple[int, Inputs | str]:
-    """The number of a record's windows, and their inputs or the reason why there are none."""
+def _encode(pipeline: Pipeline, read: Callable[[str], Record], name: str) -> tuple[int, Ranges, Inputs | str]:
+    """The number of a record's windows, their ranges, and their inputs or the reason why there are none."""
     try:
-        windows = pipeline.windows(read(record_id))
-        return len(windows), pipeline.encode(windows)
+        windows = pipeline.windows(read(name))
+        return len(windows), ranges_of(windows), pipeline.encode(windows)
     except UnusableRecord as reason:
-        return 0, str(reason)
+        return 0, {}, str(reason)
 
 
 def _read_index(folder: Path) -> dict[str, Any] | None:

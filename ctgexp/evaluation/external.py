@@ -36,7 +36,8 @@ class ExternalTask(Task):
 def prepare_external(cohort: Cohort, target: Target, pipeline: Pipeline) -> ExternalTask:
     outcomes = target.outcomes(cohort.entries)
     check_fields(outcomes.entries, pipeline.fields)
-    samples, unusable = encode_samples(cohort, outcomes, pipeline)
+    samples, encoded = encode_samples(cohort, outcomes, pipeline)
+    unusable = encoded.excluded
     if absent := [name for label, name in enumerate(outcomes.classes) if label not in samples.labels]:
         reasons = list_problems([f"{record}  {reason}" for record, reason in unusable.items()], most=4)
         raise InputError(

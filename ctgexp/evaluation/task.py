@@ -10,8 +10,9 @@ from ctgexp.data.cohort import Cohort, Entry
 from ctgexp.data.targets import Outcomes, Target
 from ctgexp.encoders.augmented import make_augmenter
 from ctgexp.encoders.base import Encoder
-from ctgexp.encoders.cache import encode_records
+from ctgexp.encoders.cache import Encoded, encode_records
 from ctgexp.encoders.pipeline import Layout, Pipeline
+from ctgexp.encoders.ranges import Ranges
 from ctgexp.errors import InputError, SettingError, list_problems, name_choices
 from ctgexp.evaluation.folds import Protocol, Split, refuse_overlap
 from ctgexp.learners.samples import Samples
@@ -30,6 +31,7 @@ class Task:
     samples: Samples  # `samples.records` are positions in `outcomes.entries`
     splits: Sequence[Split]
     excluded: dict[str, str]  # id -> reason, from reading, labelling and encoding
+    ranges: Sequence[Ranges] = ()  # one for each of `outcomes.entries`
 
     @property
     def layout(self) -> Layout:
@@ -67,21 +69,21 @@ def prepare_task(
     _check_fit(outcomes, pipeline)
     # Split before encoding: a record that an encoder cannot use then moves no other to another fold.
     splits = [] if protocol.leaky else protocol.splits(outcomes.labels, outcomes.patients)
-    samples, unusable = encode_samples(cohort, outcomes, pipeline, cache=cache)
+    samples, encoded = encode_samples(cohort, outcomes, pipeline, cache=cache)
     if protocol.leaky:
         splits = protocol.splits(samples.labels, samples.rows)
-    excluded = dict(sorted((cohort.skipped | outcomes.excluded | unusable).items()))
-    task = Task(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded)
+    excluded = dict(sorted((cohort.skipped | outcomes.excluded | encoded.excluded).items()))
+    task = Task(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded, encoded.ranges)
     for split in splits:
         if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in task.sides(split)):
-            raise _too_few(outcomes, unusable, f"fold {split.fold} lacks a class")
+            raise _too_few(outcomes, encoded.excluded, f"fold {split.fold} lacks a class")
     return task
 
 
 def encode_samples(
     cohort: Cohort, outcomes: Outcomes, pipeline: Pipeline, *, cache: bool = True
-) -> tuple[Samples, dict[str, str]]:
-    """The labelled samples, and the reason for each record that has none."""
+) -> tuple[Samples, Encoded]:
+    """The labelled samples, and what encoding found, such as the reason for each record that has none."""
     encoded = encode_records(pipeline, outcomes.entries, cohort.read, cache=cache)
     records = encoded.records
     if not len(records):
@@ -92,7 +94,7 @@ def encode_samples(
         outcomes.labels[records],
         outcomes.values[records],
     )
-    return Samples(encoded.inputs, np.arange(len(records)), records, *per_record), encoded.excluded
+    return Samples(encoded.inputs, np.arange(len(records)), records, *per_record), encoded
 
 
 def for_training(

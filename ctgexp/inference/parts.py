@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,8 +10,10 @@ import numpy as np
 
 from ctgexp.config.setup import MODEL_KEYS, build_model
 from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.encoders.ranges import Ranges
 from ctgexp.errors import InputError
 from ctgexp.inference.manifest import Manifest, member_folder, part_folder
+from ctgexp.inference.own_files import unpack_files
 from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.learners.base import Learner
 from ctgexp.learners.samples import Samples
@@ -39,6 +41,7 @@ class Part:
     pipeline: Pipeline
     weight: float  # its share of the score
     repeats: Sequence[Sequence[Learner]]  # the fold models of each repeat that was loaded
+    ranges: Ranges = field(default_factory=dict)  # of what it was trained on
 
     def predict_proba(self, samples: Samples) -> Floats:
         """(samples, classes): the mean of the first repeat's fold models."""
@@ -69,7 +72,7 @@ def load_parts(
     if not trust_code:
         refuse_foreign_code(config, folder)
     try:
-        pipeline, template = build_model(config)
+        pipeline, template = build_model(unpack_files(config, folder))
         layout, repeats = pipeline.layout(len(manifest.classes)), []
         for repeat in range(manifest.repeats if every_repeat else 1):
             if repeat and not member_folder(folder, 0, repeat).is_dir():  # a user may delete them
@@ -86,7 +89,7 @@ def load_parts(
             f"the model in {folder} cannot be loaded: {cause}. Copy the whole folder again, or install "
             "the versions in its requirements.txt."
         ) from error
-    yield Part(pipeline, weight, repeats)
+    yield Part(pipeline, weight, repeats, manifest.ranges)
 
 
 def in_batches(items: Iterable[Item], encoded: Callable[[Item], Iterable[Encoded]]) -> Iterator[list[Item]]:

@@ -4,17 +4,19 @@ import re
 import shutil
 from collections.abc import Sequence, Set
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ctgexp.config.build import targets_in
 from ctgexp.config.live import unbuildable
 from ctgexp.config.setup import MODEL_KEYS
+from ctgexp.encoders.ranges import widest
 from ctgexp.evaluation.external import ExternalTask
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.task import Task
 from ctgexp.inference.manifest import Manifest, member_folder, part_folder
+from ctgexp.inference.own_files import pack_files, without_paths
 from ctgexp.inference.scoring import column_types
 from ctgexp.learners.base import NOT_SAVED, Learner, not_saved
 from ctgexp.system.storage import copy_files
@@ -50,6 +52,8 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
         shutil.copytree(fold.model, place, dirs_exist_ok=True)
     fitted = np.unique(np.concatenate([task.sides(fold.split)[0].records for fold in members]))
     digests = {task.outcomes.entries[position].digest for position in fitted}
+    to_train = {key: config[key] for key in ("model", "target")}
+    to_score, notices = pack_files({key: config[key] for key in config if key not in to_train}, folder)
     manifest = Manifest(
         run_id=run.id,
         name=run.name,
@@ -58,18 +62,19 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
         notices=_notices(run.result),
         members=len(members),
         repeats=task.protocol.repeats,
-        config=config | {"model": _without_paths(config["model"])},
+        config=to_score | without_paths(to_train),
         training_digests=sorted(digests),
         held_out=_held_out(task, digests),
+        ranges=widest(task.ranges[position] for position in fitted),
     )
     manifest.write(folder)
     write_mlmodel(folder, run.id, task.pipeline.fields, column_types(len(task.outcomes.classes)))
     if names := [name for name in dict.fromkeys(targets_in(config)) if name.startswith("__main__.")]:
         text = f"The saved model needs {', '.join(names)}, from a notebook or script. Run that definition"
-        return [
+        notices.append(
             Notice("own_code", f"{text} before loading it with trust_code=True, or move it into a module.")
-        ]
-    return []
+        )
+    return notices
 
 
 def save_blend(folder: Path, run: "RunInfo", models: Sequence[Path]) -> None:
@@ -124,10 +129,3 @@ def _notices(result: Result) -> dict[str, str]:
         else:
             texts[notice.tag] = f"From this model's run: {_FOLDERS.sub('', notice.text)}"
     return texts
-
-
-def _without_paths(node: Any) -> Any:
-    """A learner's files, such as pretrained weights, only started it: their names will do."""
-    if isinstance(node, dict):
-        return {name: _without_paths(item) for name, item in node.items()}
-    return Path(node).name if isinstance(node, str) and Path(node).is_absolute() else node

@@ -13,10 +13,12 @@ from ctgexp.data.fields import parse_field
 from ctgexp.data.record import Record, missing_as_nan
 from ctgexp.data.resampling import refuse_long, resample
 from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.encoders.ranges import Ranges, range_warnings, ranges_of
 from ctgexp.errors import InputError, UnusableRecord, list_problems
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.parts import Encoded, in_batches
 from ctgexp.learners.base import decide
+from ctgexp.signal.false_signal import suspect_warning
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats
 
@@ -47,17 +49,27 @@ class Model:
         self.notices = tuple(notice.text for notice in ensemble.notices)
 
     def predict(self, records: Record | Iterable[Record]) -> Floats:
-        """One score a record, for any class but normal. An unusable record gets NaN, and a warning."""
-        table = self.predict_table(records)
+        """One score a record, for any class but normal. An unusable record gets NaN, and a warning.
+
+        There is also a warning if a record is unlike the training data, or much of it may be false signal.
+        """
+        rows = self._assess(records)
+        table = as_table(self._ensemble, rows)
+        if doubts := [f"{row['record']}  {' '.join(row['doubts'])}" for row in rows if row.get("doubts")]:
+            warnings.warn(
+                f"doubtful scores for {len(doubts):,} records\n{list_problems(doubts)}", stacklevel=2
+            )
         if problems := [f"{row.record}  {row.reason}" for row in table.itertuples() if row.reason]:
             warnings.warn(f"no score for {len(problems):,} records\n{list_problems(problems)}", stacklevel=2)
         return table["score"].to_numpy(copy=True)
 
     def predict_table(self, records: Record | Iterable[Record]) -> pd.DataFrame:
         """One row a record, as `ctgexp predict --csv` writes it: the score and label, or the reason."""
+        return as_table(self._ensemble, self._assess(records))
+
+    def _assess(self, records: Record | Iterable[Record]) -> list[Row]:
         records = [records] if isinstance(records, Record) else records
-        prepared = (prepare(self._ensemble.pipelines, record) for record in records)
-        return as_table(self._ensemble, assess(self._ensemble, prepared))
+        return assess(self._ensemble, (prepare(self._ensemble.pipelines, record) for record in records))
 
 
 @dataclass(frozen=True)
@@ -67,6 +79,7 @@ class Prepared:
     row: Row
     digest: str = ""
     inputs: Sequence[Encoded] | None = None  # one for each part of the model
+    ranges: Sequence[Ranges] = ()  # likewise
 
 
 def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
@@ -91,7 +104,15 @@ def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
         row["notes"].append(f"Only {signal:.0%} of the model's window holds signal.")
     if unknown := [name for name in fields if record.meta[name] is None]:
         row["notes"].append(f"Unknown, and imputed as in training: {', '.join(unknown)}.")
-    return Prepared(row, digest, inputs)
+    row["doubts"] = list(filter(None, [_false_signal(record, pipelines, windows)]))
+    return Prepared(row, digest, inputs, [ranges_of(each) for each in windows])
+
+
+def _false_signal(record: Record, pipelines: Sequence[Pipeline], windows: Sequence[Windows]) -> str | None:
+    """Of the raw signal, from the oldest window of any part to the newest."""
+    ends = [pipeline.window.end_minutes for pipeline in pipelines]
+    spans = [(np.ptp(each.start_s) + each.fhr.shape[1] / each.fs) / 60 for each in windows]
+    return suspect_warning(record, float(max(np.add(ends, spans))) - min(ends), min(ends))
 
 
 def _windows(pipeline: Pipeline, record: Record) -> Windows:
@@ -123,6 +144,8 @@ def _with_score(ensemble: Ensemble, prepared: Prepared, scores: Floats) -> Row:
         return row | {"reason": "the model gave a score that is not finite"}
     if row["in_training"]:
         row["notes"].insert(0, "It was in the training data, so its score flatters the model.")
+    row["doubts"] = [*range_warnings(prepared.ranges, [p.ranges for p in ensemble.parts]), *row["doubts"]]
+    row["notes"] += row["doubts"]
     label = int(decide(scores[None], ensemble.cutoffs)[0])
     row |= {"score": scores[1:].sum(), "label": label, "class": ensemble.manifest.classes[label]}
     return row | {f"score_{number}": score for number, score in enumerate(scores)}
