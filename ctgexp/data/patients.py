@@ -1,5 +1,6 @@
 """One spelling for each patient, so that no split divides her."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
@@ -35,4 +36,5 @@ def join_spellings(entries: Sequence[Entry]) -> tuple[list[Entry], list[Notice]]
 
 
 def _visible(text: str) -> str:
-    return "".join(c for c in plain(text) if not c.isspace() and unicodedata.category(c) != "Cf")
+    visible = "".join(c for c in plain(text) if not c.isspace() and unicodedata.category(c) != "Cf")
+    return re.sub(r"^(\d+)\.0$", r"\1", visible)  # as pandas writes a column of numbers with a blank

@@ -2,6 +2,7 @@
 
 import json
 from datetime import datetime, timedelta, timezone
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -174,7 +175,10 @@ FORMS = {
         },
     ),
     "matlab": _arrays(write_matlab, lambda fhr, uc, t: {"FHR": fhr[:, None], "TOCO": uc, "Fs": 4.0}),
-    "matlab struct": _arrays(write_matlab, lambda fhr, uc, t: {"ctg": {"time": t, "fhr": fhr, "uc": uc}}),
+    "matlab struct, compressed": _arrays(
+        partial(write_matlab, do_compression=True),
+        lambda fhr, uc, t: {"ctg": {"time": t, "fhr": fhr, "uc": uc}},
+    ),
     "matlab matrix": _arrays(
         write_matlab, lambda fhr, uc, t: {"data": np.c_[uc, fhr]}, rate=4, fhr_column=2, uc_column=1
     ),
@@ -199,6 +203,7 @@ FORMS = {
     "a rare title for UC": _table(["time", "FHR", "uterus"], _SECONDS),
     "pandas' default titles": _table(["0", "1"], rate=4, fhr_column=1, uc_column=2),
     "pandas' default titles and index": _table(["", "0", "1"], _row, rate=4, fhr_column=2, uc_column=3),
+    "pandas' default titles, given": _table(["", "0", "1"], _row, rate=4, fhr_column="0", uc_column="1"),
     "rounded minutes": _table(["Time (min)", "FHR", "UC"], lambda s: f"{s / 60:.3f}"),
     "spreadsheet days": _table(_PLAIN, lambda s: f"{45323.9 + s / 86400:.8f}"),
     "clock": _table(_PLAIN, _at("%H:%M:%S.%f", 3)),

@@ -76,6 +76,23 @@ def test_a_column_that_begins_late_is_named_too(read, workspace):
     assert "not used: Druck" in read("r.csv")[1]
 
 
+@pytest.mark.parametrize(
+    ("text", "row"),
+    [
+        ("FHR,UC|140,5|141,6|,|,", 4),
+        ("FHR,UC|-,-|140,5|141,6", 2),
+        ("FHR|140||0|141", 3),
+        ("FHR|" + "140||141||" * 9, 3),
+        ("FHR,UC|140,5|,|,6|141,6|,", None),
+        ("FHR|140|||141", None),
+    ],
+)
+def test_blank_rows_that_may_be_no_samples(text, row, read, workspace):
+    (workspace / "r.csv").write_text(text.replace("|", "\n"))
+    warning = read("r.csv", rate=4)[1]
+    assert f"such as row {row}, is read as a lost sample" in warning if row else not warning
+
+
 def test_row_numbers_and_notes_are_no_signal(read, workspace):
     (workspace / "r.csv").write_text("n,t,FHR,note\n1,0,140,left\n2,.25,141,\n3,.5,140,")
     assert read("r.csv")[1] == ""

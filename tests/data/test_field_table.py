@@ -10,6 +10,7 @@ from ctgexp import InputError
 from ctgexp.data.fields import field_name, parse_field
 from ctgexp.data.readers.field_table import read_fields
 from ctgexp.data.readers.options import ReadOptions
+from ctgexp.data.readers.score_table import read_scores
 
 FIELDS = {
     "007": {"pH": 7.14, "gestational_weeks": 39 + 3 / 7, "patient": "01", "Outcome": "Azidose"},
@@ -115,6 +116,8 @@ def fields_of(text, ids=(), options=SETTING):
         ("record,1001,1002,1003|pH,7.14,7.0,7.2", False),
         ("rec_id,pH|1001,7.14|1002,7.0|1003,7.2", False),
         (",pH,Apgar5|1001,7.14,8|1002,7.0,8|1003,7.2,9", False),
+        ("record,pH|-,-|1001,7.14|1002,7.0|1003,7.2", False),
+        ('Fall,pH|1001.0,7.14|"1,002",7.0|\uff11003,7.2', True),
         (",Fall,pH|0,1001,7.14|1,1002,7.0|2,1003,7.2", True),
         ("id,pH,Fall|1,7.14,1001.csv|2,7.0,1002.csv|3,7.2,1003.csv", True),
     ],
@@ -155,6 +158,25 @@ def test_row_numbers_name_the_files_only_if_they_fit_exactly():
 def test_the_table_tells_thousands_from_decimals(text, weights, warns, capsys):
     assert [meta["weight"] for meta in fields_of(text).values()] == weights
     assert ("2.660 is read as 2660" in capsys.readouterr().err) == warns
+
+
+def test_what_a_spreadsheet_may_have_done_to_numbers_is_named(capsys):
+    fields_of("record,weight,patient|a,2.660,1.00234E+11|b,980,1.00234E+11")
+    warnings = capsys.readouterr().err
+    assert "2.660 is not read as thousands, although it stands beside 980" in warnings
+    assert "rounded the patient ids" in warnings
+
+
+def test_scores_are_read_by_the_same_rules(capsys):
+    def scores(text):
+        Path("p.csv").write_text(text.replace("|", "\n"))
+        return {row.source.record: row.scores[0] for row in read_scores("p.csv", 2, IDS).rows}
+
+    assert scores("case;score|1001.0;1.159,5|1002.0;-0,25") == {"1001": 1159.5, "1002": -0.25}
+    assert scores("record;score|1001;1,000|1002;0,125") == {"1001": 1, "1002": 0.125}
+    assert not capsys.readouterr().err
+    scores("record;score|1001;3,616|1002;980")
+    assert "under score, 3,616 is not read as thousands" in capsys.readouterr().err
 
 
 def test_nothing_is_guessed():

@@ -114,6 +114,11 @@ def test_white_space_makes_no_new_patient(ward):
         assert (len(set(same)), other, cohort.notices) == (1, "patient b 1", [])
 
 
+def test_a_patient_number_may_have_a_decimal_point(ward):
+    ward("ab", "record,patient", "a,17", "b,17.0")
+    assert {entry.patient for entry in Folder(path="ward").load().entries} == {"patient 17"}
+
+
 def test_patients_that_differ_in_letter_case_get_a_warning(ward):
     ward("ab", "record,patient", "a,ab1", "b,AB1")
     cohort = Folder(path="ward").load()

@@ -117,6 +117,11 @@ def test_without_times_an_empty_row_is_a_missing_sample(workspace):
     np.testing.assert_array_equal(ctgexp.read("r.xlsx", rate=4).fhr, expected)
 
 
+def test_a_first_zero_is_a_title_only_as_pandas_writes_it(workspace):
+    np.testing.assert_array_equal(read_text(workspace, "0\n140.5\n141.0", rate=4).fhr, [140.5, 141])
+    np.testing.assert_array_equal(read_text(workspace, "0\n140.5\n141", rate=4).fhr, [NAN, 140.5, 141])
+
+
 def test_notes_and_spare_columns_are_passed_over(workspace):
     text = 'n,time,MHR,FHR2,FHR1,note\n0,0,80,0,140,\n# turned\n1,0.25,81,0,141,"a, b"\n,,,,,\nEnd of export'
     record = read_text(workspace, text)

@@ -55,6 +55,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, named, options, fhr
         ("t,FHR|0,140|.25,inf", "in row 3, FHR is 'inf'"),
         ("t,FHR|0,140|,141|.5,142", "in row 3, t is blank"),
         ("t,FHR|0,140|.25,141|Total,281", "in row 4, t is 'Total'"),
+        ("n,t,FHR|,0,140|,.25,141|,.5,142|Total,.75,423", "in row 5, FHR is '423', the sum"),
         ("t,FHR|10:00:00,140|10:00:61,141", "in row 3"),
         ("t,FHR|0,140|0,140", "gives no rate"),
         ("t,FHR,UC|0,140,5,7|.25,141,5,7", "row 2 has 4 cells"),
@@ -123,6 +124,7 @@ def test_an_fhrma_file_under_the_other_extension(written, named, samples, worksp
         ('{"model": "svm"}', "this JSON is not understood"),
         ('{"Puls": [140, 141], "n": 2}', "It has Puls"),
         ('{"fhr": [140, 141]}', "rate=4"),
+        ('{"fhr": [140, 141], "ecg": {"fs": 1000}}', "rate=4"),
         ('{"fhr": [140, 141, 142], "uc": [1, 2], "fs": 4}', "uc has 2 values, and fhr 3"),
         ('{"fhr": [140, "high"], "fs": 4}', "fhr is 'high'"),
         ('{"fhr": [140, 141], "fhr": [150, 151]}', "'fhr' stands twice"),
@@ -145,6 +147,19 @@ def test_a_bad_matlab_file_gets_its_cause(workspace):
     assert "not a sound MATLAB file" in refusal(path)
     path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(600))
     assert "save(file, '-v7')" in refusal(path)
+
+
+def test_no_damaged_byte_of_a_matlab_file_ends_the_process(workspace):
+    path = write_matlab(workspace / "r", {"ctg": {"fhr": [140.0, 141], "id": "a"}, "fs": 4})
+    whole, refused = path.read_bytes(), 0
+    for at in range(128, len(whole)):
+        for byte in (0, 8, 14):  # no type, the flag of complex numbers, and the type of a matrix
+            path.write_bytes(whole[:at] + bytes([byte]) + whole[at + 1 :])
+            try:
+                ctgexp.read(path)
+            except ctgexp.InputError:
+                refused += 1
+    assert refused > 100
 
 
 def test_a_bad_edf_file_gets_its_cause(workspace):

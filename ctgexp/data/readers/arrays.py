@@ -11,7 +11,7 @@ import numpy as np
 
 from ctgexp.data.readers.channels import Signals, differs
 from ctgexp.data.readers.nested import PARSERS, Name, leaves
-from ctgexp.data.readers.options import NO_COLUMN, RATES, ReadOptions
+from ctgexp.data.readers.options import NO_COLUMN, USUAL_RATES, ReadOptions
 from ctgexp.data.readers.signal_table import read_columns
 from ctgexp.data.readers.table_columns import titled_columns
 from ctgexp.data.readers.tables import Grid, quote_titles
@@ -71,9 +71,11 @@ def _contents(path: Path, options: ReadOptions) -> tuple[list[str], list[Any], f
         elif name and is_rate(name[-1]):
             rates.add(parse_number(str(value).lower().removesuffix("hz"), decimal_comma=True))
     rate = rates.pop() if len(rates) == 1 else None
+    if rate is not None and not USUAL_RATES[0] <= rate <= USUAL_RATES[1]:  # such as that of an ECG beside it
+        rate = None
     uses = Counter(name[-1:] for name, _ in arrays)
     titles = [".".join(name if uses[name[-1:]] > 1 else name[-1:]) or "values" for name, _ in arrays]
-    return titles, [array for _, array in arrays], rate if rate and RATES[0] <= rate <= RATES[1] else None
+    return titles, [array for _, array in arrays], rate
 
 
 def _rows(titles: Row, arrays: Sequence[Any], length: int, start: int) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """A table of outcomes and clinical fields, with one row a recording."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import DEFAULTS, ReadOptions
 from ctgexp.data.readers.record_ids import Ids
 from ctgexp.data.readers.record_rows import RecordRows, scan_rows
-from ctgexp.data.readers.thousands import decimal_marks, without_thousands
+from ctgexp.data.readers.thousands import decimal_marks
 from ctgexp.data.readers.workbooks import Row
 from ctgexp.data.record import Meta
 from ctgexp.data.spelling import title_key
@@ -17,6 +18,7 @@ from ctgexp.errors import InputError, list_problems
 from ctgexp.system.console import warn
 
 MOST_LISTED = 100
+_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d+")
 
 
 @dataclass
@@ -62,6 +64,12 @@ def scan_fields(path: str | Path, options: ReadOptions, ids: Ids = ()) -> FieldT
             seen[row.record].append(row.number)
             table.fields[row.record], table.rows[row.record] = meta, row.where
         table.problems += [f"{row.where}: {problem}" for problem in problems]
+    patients = (str(meta.get("patient")) for meta in table.fields.values())
+    if rounded := next(filter(_ROUNDED.fullmatch, patients), None):
+        table.doubts.append(
+            f"{raw.name}: a spreadsheet has rounded the patient ids, as in {rounded}, so that different "
+            "patients may count as one. Export that column as text."
+        )
     for record, numbers in seen.items():
         if len(numbers) > 1:
             table.problems.append(
@@ -71,22 +79,9 @@ def scan_fields(path: str | Path, options: ReadOptions, ids: Ids = ()) -> FieldT
 
 
 def _settle_thousands(raw: RecordRows, names: dict[int, str]) -> list[str]:
-    """Rewrite the cells whose mark may group thousands, and give the warnings."""
-    rows = [row.cells for row in raw.rows if not row.problem]
-    columns = {at: [cells[at] for cells in rows] for at, name in names.items() if name != "patient"}
-    marks = {
-        mark for at, cells in columns.items() for mark in decimal_marks(cells, small=names[at] in RANGES)
-    }
-    doubts = []
-    for position, column in columns.items():
-        if names[position] not in RANGES:
-            written, doubt = without_thousands(column, marks)
-            for cells, cell in zip(rows, written, strict=True):
-                cells[position] = cell
-            if doubt:
-                remedy = "If that is wrong, write one decimal mark throughout, and none between thousands."
-                doubts.append(f"{raw.name}: under {raw.titles[position]}, {doubt}. {remedy}")
-    return doubts
+    small = {at: name in RANGES for at, name in names.items() if name != "patient"}
+    marks = {mark for at in small for mark in decimal_marks(raw.column(at), small=small[at])}
+    return [doubt for at in small if not small[at] for doubt in raw.settle_thousands(at, marks)]
 
 
 def _field_names(titles: Row, id_at: int) -> dict[int, str]:

@@ -1,15 +1,14 @@
 """The named values in JSON and in MATLAB files, however deep they lie."""
 
-import io
 import json
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ctgexp.data.readers.files import decode, read_bytes, refuse_large, refusing_damage
+from ctgexp.data.readers.matlab import read_variables
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.errors import InputError
 
@@ -43,20 +42,10 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _parse_matlab(path: Path, options: ReadOptions) -> Any:
-    from scipy.io import loadmat, whosmat
-
-    content = read_bytes(path)
-    if content.startswith(b"MATLAB 7.3"):
-        raise InputError("it is a MATLAB 7.3 file. Save it again with save(file, '-v7'), or as CSV.")
-    with refusing_damage("it is not a sound MATLAB file ({}). Save it again with save(file, '-v7')."):
-        sizes = [8 * math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(content))]
-        refuse_large(sum(sizes), "unpacked, it holds")
-        variables = loadmat(io.BytesIO(content), simplify_cells=True)
-    return {name: value for name, value in variables.items() if not name.startswith("__")}
-
-
-PARSERS = {".json": _parse_json, ".mat": _parse_matlab}
+PARSERS: dict[str, Callable[[Path, ReadOptions], Any]] = {
+    ".json": _parse_json,
+    ".mat": lambda path, options: read_variables(path),
+}
 
 
 def leaves(node: Any, name: Name = ()) -> Iterator[tuple[Name, Any]]:

@@ -10,6 +10,7 @@ from ctgexp.errors import InputError, name_choices
 SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0, "us": 1e-6, "ns": 1e-9}
 TIME_UNITS = (*SECONDS_IN, "samples")
 RATES = (0.1, 10_000.0)  # Hz
+USUAL_RATES = (0.25, 20.0)  # Hz: those at which a heart rate is kept
 SAME_RATE = 0.02  # two rates differ by less than this share
 NO_COLUMN = "none"
 

@@ -12,7 +12,7 @@ from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.tables import Grid, find_titles, quote_titles
 from ctgexp.data.readers.titles import is_named
 from ctgexp.data.readers.workbooks import Row
-from ctgexp.data.spelling import title_key
+from ctgexp.data.spelling import is_missing, plain, title_key
 from ctgexp.errors import InputError
 
 Ids = Collection[str]  # of the recordings at hand; empty if there are none to go by
@@ -21,12 +21,23 @@ Ids = Collection[str]  # of the recordings at hand; empty if there are none to g
 _ID_TITLES = ("record", "recordid", "recordname", "recording", "recordingid", "file", "filename", "id")
 # These may as well number the rows, so values that name the files count for more.
 _RARER_ID_TITLE = re.compile(r"(?:rec|record|recording|ctg|trace|file)(?:id|name|no|nr|num|number)|rec")
+_WHOLE_NUMBER = re.compile(r"([1-9]\d{0,2}(?:[., ']\d{3})+|\d+)(?:[.,]00?)?")
 _VALUE_TITLES = (*RANGES, "patient", "label", "score")
 _FEWEST_TO_OVERRULE = 3  # recordings: fewer may match another column than `record` by chance
 
 
-def id_in(cell: str) -> str:
-    return record_id(re.sub(r'^="(.*)"$', r"\1", cell.strip()))  # ="007" keeps the zeros in Excel
+def id_in(cell: str, ids: Ids = ()) -> str:
+    """Empty if it names none. A spreadsheet's `1001.0` or `1,001` is 1001, if only that is a recording."""
+    name = record_id(re.sub(r'^="(.*)"$', r"\1", cell.strip()))  # ="007" keeps the zeros in Excel
+    if name in ids:
+        return name
+    digits = _WHOLE_NUMBER.fullmatch(plain(name))
+    number = re.sub(r"\D", "", digits[1]) if digits else None
+    return number if number is not None and number in ids else "" if is_missing(name) else name
+
+
+def is_remark(row: Row) -> bool:
+    return len(row) == 1 and row[0].startswith(("# ", "```"))
 
 
 def id_position(titles: Row) -> int | None:
@@ -62,7 +73,7 @@ def find_ids(titles: Row, rows: Sequence[Row], options: ReadOptions, ids: Ids) -
         return chosen[0]
 
     def column(position: int) -> list[str]:
-        return [id_in("".join(row[position : position + 1])) for row in rows]
+        return [id_in("".join(row[position : position + 1]), ids) for row in rows]
 
     titled = id_position(titles)
     if titled is not None and (len(ids) < _FEWEST_TO_OVERRULE or any(name in ids for name in column(titled))):
@@ -128,7 +139,7 @@ def _above_ids(grids: Sequence[Grid], ids: Ids) -> tuple[Grid, int] | None:
             for at, row in enumerate(grid.head)
             if sum(map(bool, row)) > 1 or (row[:1] == [""] and any(row))
         ]
-        named = [any(id_in(cell) in ids for cell in row) for _, row in wide]
+        named = [any(id_in(cell, ids) in ids for cell in row) for _, row in wide]
         if any(named) and not named[0] and any(map(str.isalpha, "".join(wide[0][1]))):
             return grid, wide[0][0]
     return None
@@ -143,10 +154,12 @@ def _transposed(grid: Grid, ids: Ids) -> Grid | None:
     side = [row[0] for row in below]
     if any(_count_values(row[1:]) or id_position(row[1:]) is not None for row in (top, *below[:3])):
         return None
-    by_ids = _name_files(list(map(id_in, top[1:])), ids)
-    if _name_files(list(map(id_in, side)), ids) or not ((by_ids and side) or _count_values(side)):
+    by_ids = _name_files([id_in(cell, ids) for cell in top[1:]], ids)
+    if _name_files([id_in(cell, ids) for cell in side], ids) or not (
+        (by_ids and side) or _count_values(side)
+    ):
         return None
-    rows = [row for row in grid.rows(start) if any(row)]
+    rows = [row for row in grid.rows(start) if any(row) and not is_remark(row)]
     lines = [list(line) for line in zip_longest(*rows, fillvalue="")]
     if not any(_RARER_ID_TITLE.fullmatch(title_key(title)) for title in side) and id_position(side) is None:
         lines[0][0] = "record"

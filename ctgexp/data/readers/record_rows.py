@@ -6,8 +6,9 @@ from pathlib import Path
 
 from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.record_ids import Ids, find_ids, find_table, id_in
+from ctgexp.data.readers.record_ids import Ids, find_ids, find_table, id_in, is_remark
 from ctgexp.data.readers.tables import Grid, open_grids
+from ctgexp.data.readers.thousands import without_thousands
 from ctgexp.data.readers.workbooks import Row
 from ctgexp.errors import InputError
 from ctgexp.system.console import warn
@@ -33,6 +34,16 @@ class RecordRows:
     id_at: int
     rows: list[RecordRow]
 
+    def column(self, position: int) -> list[str]:
+        return [row.cells[position] for row in self.rows if not row.problem]
+
+    def settle_thousands(self, position: int, table_marks: set[str]) -> list[str]:
+        """Rewrite the cells of a column whose marks may group thousands, and give the warnings."""
+        written, doubt = without_thousands(self.column(position), table_marks)
+        for row, cell in zip((row for row in self.rows if not row.problem), written, strict=True):
+            row.cells[position] = cell
+        return [f"{self.name}: under {self.titles[position]}, {doubt}"] if doubt else []
+
 
 def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRows:
     """`ids` are those of the recordings at hand, by which a column of any title is known to name them."""
@@ -43,11 +54,11 @@ def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRo
         lines = {
             number: cells
             for number, cells in enumerate(grid.rows(position + 1), position + 2)
-            if any(map(str.strip, cells)) and not (len(cells) == 1 and cells[0].startswith(("# ", "```")))
+            if any(map(str.strip, cells)) and not is_remark(cells)
         }
         id_at, rows, begun = find_ids(titles, list(lines.values()), options, ids), [], False
         for number, cells in lines.items():
-            row = _record_row(number, cells, grid, len(titles), id_at)
+            row = _record_row(number, cells, grid, len(titles), id_at, ids)
             begun |= bool(row.record)
             if begun or re.search(r"\d[.,]\d|\b\d+$", "\n".join(cells), re.M):  # else units, under the titles
                 rows.append(row)
@@ -59,8 +70,8 @@ def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRo
     return RecordRows(file.name, titles, id_at, rows)
 
 
-def _record_row(number: int, cells: Row, grid: Grid, width: int, id_at: int) -> RecordRow:
-    record, line = id_in("".join(cells[id_at : id_at + 1])), "column" if grid.transposed else "row"
+def _record_row(number: int, cells: Row, grid: Grid, width: int, id_at: int, ids: Ids) -> RecordRow:
+    record, line = id_in("".join(cells[id_at : id_at + 1]), ids), "column" if grid.transposed else "row"
     if not record:
         return RecordRow(number, "", [], "it has values, but no record", line)
     try:

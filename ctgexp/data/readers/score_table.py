@@ -12,6 +12,7 @@ from ctgexp.data.readers.record_rows import RecordRow, RecordRows, scan_rows
 from ctgexp.data.readers.tables import quote_titles
 from ctgexp.data.spelling import parse_number, parse_truth, title_key
 from ctgexp.errors import InputError
+from ctgexp.system.console import warn
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ def read_scores(source: "str | Path | pd.DataFrame | pd.Series", classes: int, i
             f"{raw.name}: no column is titled {', '.join(absent)} ({meaning}). "
             f"Its columns are {quote_titles(raw.titles)}. Rename the right one."
         )
+    for position in (i for title in wanted if (i := at[title]) is not None):
+        for doubt in raw.settle_thousands(position, set()):
+            warn(doubt)
     table = ScoreTable(raw.name, [], [])
     for row in raw.rows:
         cells = {title: row.cells[i].strip() for title, i in at.items() if i is not None and row.cells}

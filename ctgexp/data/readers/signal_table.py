@@ -21,6 +21,7 @@ from ctgexp.data.readers.channels import (
 )
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.plain_numbers import plain_columns
+from ctgexp.data.readers.stray_rows import doubt_blanks, refuse_totals
 from ctgexp.data.readers.table_columns import TableColumns, find_columns
 from ctgexp.data.readers.tables import open_grids
 from ctgexp.data.readers.timing import sample_times
@@ -55,8 +56,11 @@ def read_columns(layout: TableColumns, options: ReadOptions) -> Signals:
     plain = plain_columns(layout)
     for columns in [plain] if plain else _growing_columns(layout):
         fhr, uc = _signal("fhr", layout, columns, options), _signal("uc", layout, columns, options)
+        refuse_totals(columns[layout.fhr[0]], fhr)
         raw = _is_rdsamp(layout, columns, fhr)
         times, period, doubts = _times(layout, columns, options, raw)
+    if layout.time is None:
+        doubts += doubt_blanks([columns[position] for position in layout.fhr + layout.uc], fhr)
     if not any(layout.titles) and options.fhr_column is None and typical(uc) > typical(fhr):
         raise InputError(
             "its columns have no titles, and the last looks more like the heart rate than the one before it. "

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import filterfalse, islice, pairwise
+from typing import Any
 
 from ctgexp.data.readers import titles as vocabulary
 from ctgexp.data.readers.options import NO_COLUMN, ReadOptions
@@ -57,8 +58,8 @@ def find_columns(grids: Sequence[Grid], options: ReadOptions) -> TableColumns:
         return titled_columns(*found, options)
     grid, start = _find_numbers(grids, options)
     width = max(map(len, grid.head[start:])) if grid.sheet else len(grid.head[start])
-    if _is_numbering(grid.head[start : start + 3]):
-        return _untitled(grid, start + 1, width, options)
+    if _is_numbering(grid.head[start:]):
+        return _untitled(grid, start + 1, width, _by_position(options, first=1 + (not grid.head[start][0])))
     above = [i for i in range(start) if len(grid.head[i]) >= width > 1 and all(grid.head[i][1:width])]
     if named := [i for i in above if not vocabulary.is_units_row(grid.head[i])] or above:
         return titled_columns(grid, named[-1], options)
@@ -71,9 +72,18 @@ def _is_numbering(rows: Sequence[Row]) -> bool:
     """Whether the first row is pandas' default titles: `0,1`, or `,0,1` above an index."""
     first, *below = ([cell.strip() for cell in row] for row in rows)
     numbers = first if first[0] else first[1:]
+    if first == ["0"]:  # a lost sample, unless whole numbers are written 151.0 there
+        return ["0"] not in below and any("".join(row).endswith(".0") for row in below)
     if len(first) < 2 or not any(below) or numbers != [str(number) for number in range(len(numbers))]:
         return False
     return not (first == ["0", "1"] and below[0][:1] == ["0"])  # a lost FHR beside a low UC, if it stays lost
+
+
+def _by_position(options: ReadOptions, first: int) -> ReadOptions:
+    """Columns that were given by such titles, as a 0 among them shows. `first` is the position of that."""
+    given = {f"{role}_column": str(getattr(options, f"{role}_column")) for role in ROLES}
+    positions: dict[str, Any] = {name: int(text) + first for name, text in given.items() if text.isdecimal()}
+    return replace(options, **positions) if "0" in given.values() else options
 
 
 def _known_titles(options: ReadOptions, row: Row) -> int:

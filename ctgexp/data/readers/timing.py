@@ -5,15 +5,15 @@ import re
 import numpy as np
 
 from ctgexp.data.readers.cells import Column, clock_seconds, numbers
-from ctgexp.data.readers.options import NO_COLUMN, RATES, SAME_RATE, SECONDS_IN, ReadOptions
+from ctgexp.data.readers.options import NO_COLUMN, RATES, SAME_RATE, SECONDS_IN, USUAL_RATES, ReadOptions
 from ctgexp.data.readers.titles import time_unit_of
 from ctgexp.data.record import FS
 from ctgexp.data.resampling import JUMP, refuse_long
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
-_USUAL_RATES = (0.25, 20.0)  # Hz: times without a unit are seconds or milliseconds if that gives such a rate
-_MONITOR_RATES = (1.0, 2.0, FS)  # and another unit only if that gives one of these
+# Times without a unit are seconds or milliseconds if that gives a usual rate.
+_MONITOR_RATES = (1.0, 2.0, FS)  # Another unit counts only if that gives one of these
 _SLOWEST_TICK = 90  # s: a clock in whole minutes still serves
 _LARGEST = 1e19  # above nanoseconds since 1970
 _LARGEST_COUNT = 1e8  # beyond it, whole numbers are seconds since 1970
@@ -123,7 +123,7 @@ def _seconds_in(
         )
     for name, seconds_in in SECONDS_IN.items():
         found = 1 / (step * seconds_in)
-        usual = name in ("ms", "s") and _USUAL_RATES[0] <= round(found, 3) <= _USUAL_RATES[1]
+        usual = name in ("ms", "s") and USUAL_RATES[0] <= round(found, 3) <= USUAL_RATES[1]
         if usual or any(abs(found / known - 1) < SAME_RATE for known in (*_MONITOR_RATES, rate) if known):
             return seconds_in
     raise InputError(
