@@ -69,7 +69,7 @@ def leaves(node: Any, name: Name = ()) -> Iterator[tuple[Name, Any]]:
 
 
 def _of_mapping(node: dict[str, Any], name: Name) -> Iterator[tuple[Name, Any]]:
-    titles, rows = node.get("columns"), node.get("data")
+    titles, rows = node.get("columns"), node.get("data", [])
     if isinstance(titles, list) and _is_matrix(rows) and len(rows[0]) == len(titles):  # pandas' `split`
         for title, column in zip(titles, zip(*rows, strict=True), strict=True):
             yield (*name, str(title)), list(column)
