@@ -45,6 +45,7 @@ nav:
       - methods.md
       - encoders.md
       - networks.md
+      - augmentation-and-pretraining.md
       - gans.md
       - clinical.md
   - Reference:

@@ -1,7 +1,8 @@
-"""A learner's fit, with its checkpoints, against a bare PyTorch loop on the same network and batches."""
+"""A learner's fit, with its checkpoints: against a bare PyTorch loop, and with augmentation against none."""
 
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,12 +11,13 @@ import torch
 
 from benchmarks.measure import Figure, seconds
 from ctgexp.config.compose import compose_config
-from ctgexp.config.setup import build_model
+from ctgexp.config.setup import build_model, build_setup
 from ctgexp.encoders.pipeline import Layout
-from ctgexp.learners.base import FitContext
+from ctgexp.learners.base import FitContext, Learner
 from ctgexp.learners.classifier import Classifier
 from ctgexp.learners.samples import Samples
 from ctgexp.learners.training import Batches
+from ctgexp.runs.train import checked_task
 
 RECORDS = 440  # a training fold of CTU-UHB
 EPOCHS = {"capsnet": 10, "cnn8": 10, "resnet": 2}
@@ -31,16 +33,30 @@ def bare_loop(learner: Classifier, layout: Layout, samples: Samples, epochs: int
         optimizer.step()
 
 
-def fit(learner: Classifier, layout: Layout, samples: Samples, epochs: int) -> None:
+def fit(learner: Learner, layout: Layout, samples: Samples, epochs: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         learner.fit(
             samples, FitContext(layout, 0, Path(folder), {"max_epochs": epochs, "accelerator": "cpu"})
         )
 
 
+def augmentation(name: str, epochs: int = 4) -> Figure:
+    data = "dataset=simulated", f"dataset.records={RECORDS}", "target=ph720"
+    setup = build_setup(compose_config([f"model={name}", "model.members=1", "augment=default", *data]))
+    task = checked_task(setup, setup.dataset.load(), cache=False)
+    plain, augmented = (
+        seconds(partial(fit, setup.learner, task.layout, samples, epochs), 2)
+        for samples in (replace(task.samples, augmenter=None), task.samples)
+    )
+    return Figure(f"{name}: an epoch with augmentation over one without", augmented / plain, "×", at_most=1.3)
+
+
 def run() -> Iterator[Figure]:
+    yield from map(augmentation, ("fhr_net", "capsnet"))
     for name, epochs in EPOCHS.items():
-        pipeline, learner = build_model(compose_config([f"model={name}", "model.validation=0"]))
+        pipeline, learner = build_model(
+            compose_config([f"model={name}", "recipe=plain", "model.validation=0"])
+        )
         layout, rows = pipeline.layout(2), np.arange(RECORDS)
         images = np.random.default_rng(0).random((RECORDS, *layout.shapes["image"]), dtype=np.float32)
         samples = Samples({"image": images}, rows, rows, rows, 0 * rows, rows % 2, rows * np.nan)

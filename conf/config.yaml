@@ -9,6 +9,8 @@ defaults:
   - augment: none
   - cv: records
   - model: capsnet
+  - recipe: null
+  - optional recipe/for_model: ${recipe}_${model}
   - trainer: default
   - sweep: null
   - experiment: null

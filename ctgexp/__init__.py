@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ctgexp.api.data import features, folds, load_cohort
     from ctgexp.api.evaluation import compare, evaluate, evaluate_predictions, run
     from ctgexp.api.finished_runs import blend, timeline
+    from ctgexp.api.pretraining import pretrain
     from ctgexp.api.recordings import encode, load_model, read
     from ctgexp.data.record import Record
     from ctgexp.errors import InputError
@@ -28,6 +29,7 @@ __all__ = [
     "folds",
     "load_cohort",
     "load_model",
+    "pretrain",
     "read",
     "run",
     "timeline",
@@ -36,6 +38,7 @@ _MODULES = {
     "api.data": ("features", "folds", "load_cohort"),
     "api.evaluation": ("compare", "evaluate", "evaluate_predictions", "run"),
     "api.finished_runs": ("blend", "timeline"),
+    "api.pretraining": ("pretrain",),
     "api.recordings": ("encode", "load_model", "read"),
     "data.record": ("Record",),
     "errors": ("InputError",),

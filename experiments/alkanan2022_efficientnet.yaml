@@ -6,6 +6,7 @@ defaults:
   - override /clean: alkanan2022
   - override /window: alkanan2022
   - override /model: efficientnet_b5
+  - override /recipe: plain
   - override /encoder: trace
   - _self_
 

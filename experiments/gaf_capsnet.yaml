@@ -5,6 +5,7 @@ defaults:
   - override /clean: gaf_capsnet
   - override /window: gaf_capsnet
   - override /model: capsnet
+  - override /recipe: plain
   - override /encoder: gasf
   - _self_
 

@@ -5,6 +5,7 @@ defaults:
   - override /clean: mohan2023
   - override /window: mohan2023
   - override /model: vgg16
+  - override /recipe: plain
   - override /encoder: rp
   - _self_
 

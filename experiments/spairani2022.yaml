@@ -5,6 +5,7 @@ defaults:
   - override /clean: spairani2022
   - override /window: spairani2022
   - override /model: hybrid
+  - override /recipe: plain
   - _self_
 
 encoder:

@@ -5,6 +5,7 @@ defaults:
   - override /clean: spairani2022
   - override /window: spairani2022
   - override /model: hybrid_cnn
+  - override /recipe: plain
   - _self_
 
 encoder:

@@ -5,6 +5,7 @@ defaults:
   - override /clean: zhao2019
   - override /window: zhao2019
   - override /model: cnn8
+  - override /recipe: plain
   - override /encoder: rp
   - _self_
 

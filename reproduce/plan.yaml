@@ -23,6 +23,12 @@ systems:
   - {run: experiment=spairani2022}
   - {run: experiment=spairani2022_cnn}
   - {run: experiment=spairani2022_mlp}
+  - {run: experiment=ogasawara2021, budget: trainer.max_epochs=20}
+  - run: experiment=mendis2024_linet
+    budget: model.network.filters=8 model.network.width=24 model.lr=1e-3 cv.repeats=1 trainer.max_epochs=10
+  - run: experiment=mendis2026_resnet
+    budget: &resnet1d encoder.hz=0.25 model.network.widths=[16,32,32] model.network.stride=3 model.lr=1e-3 trainer.max_epochs=15
+  - {run: experiment=mendis2026_fusion, budget: *resnet1d}
 
 best:
   - experiment=best target=ph705

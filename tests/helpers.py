@@ -52,4 +52,5 @@ def tiny_model(name):
     """Overrides that make a model quick."""
     gan = ["model.quality=null", "model.search.steps=1", "model.search.starts=4", "model.batch_size=4"]
     gan += ["model.generator_width=2", "model.critic_width=2", "window.count=1"]
-    return ["image_size=32", *gan * ("gan" in name)]
+    signal = ["window.minutes=5"] * (config_of(f"model={name}")["choices"]["encoder"] == "signal")
+    return ["image_size=32", *gan * ("gan" in name), *signal]

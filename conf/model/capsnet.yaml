@@ -16,6 +16,9 @@ model:
     _partial_: true
     filters: 32
     kernel: 5
+    stride: 1
+    shared: false
+    normalise: false
     primary_types: 8
     primary_dim: 8
     class_dim: 16

@@ -19,3 +19,4 @@ model:
     hidden: [256, 128]
     dropout: 0.3
     l1: 1e-5
+    normalise: false

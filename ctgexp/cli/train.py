@@ -98,10 +98,10 @@ def _job(config: DictConfig) -> float:
         raise
 
 
-def _run(config: Config) -> float:
+def _run(config: Config) -> float | None:
     from ctgexp.runs.train import run_experiment
 
-    return run_experiment(config)["metrics"]["auc"]
+    return run_experiment(config)["metrics"].get("auc")  # a resumed pretraining has none
 
 
 def _read_flags(words: list[str]) -> tuple[list[str], list[Path]]:

@@ -67,7 +67,7 @@ def open_trainer_keys(arguments: Sequence[str]) -> list[str]:
 
 def _quote_run(argument: str) -> str:
     """A run's id is text, although Hydra would read 0123 or 12e4 as a number."""
-    return re.sub(r"^resume=([0-9a-f]+)$", r"resume='\1'", argument)
+    return re.sub(r"^(resume|model\.pretrained)=([0-9a-f]+)$", r"\1='\2'", argument)
 
 
 def explain(error: Exception, overrides: Sequence[str], folders: Sequence[Path] = ()) -> InputError:

@@ -27,6 +27,8 @@ ADDED: dict[str, Any] = {
     "model.pretrained": False,
     "model.stages": None,
     "model.network.normalise": False,
+    "model.network.shared": False,
+    "model.network.stride": 1,
 }
 
 _FIRST_NAMES = {now: first for first, now in reversed(MOVED.items())}

@@ -201,4 +201,5 @@ def _outcomes(rng: Generator, compromise: float) -> Meta:
         "gestational_weeks": float(weeks),
         "birth_weight": float(np.round(3400 + 160 * (weeks - 40) + rng.normal(0, 400), -1)),
         "maternal_age": float(np.clip(np.round(rng.normal(30, 4.5)), 18, 46)),
+        "parity": float(rng.spawn(1)[0].poisson(0.5)),  # from a stream of its own, so no other draw moves
     }

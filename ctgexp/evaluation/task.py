@@ -1,6 +1,5 @@
 """A cohort, labelled, encoded and split: everything that a learner is evaluated on."""
 
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -119,7 +118,7 @@ def for_training(
 
     trained_on = replace(pipeline, encoders=encoders)
     if any(encoder.kind not in samples.source for encoder in encoders):
-        samples = replace(samples, source=ChainMap(samples.source, encode(trained_on)))  # type: ignore[arg-type]
+        samples = samples.with_inputs(encode(trained_on))
     return (
         replace(samples, augmenter=make_augmenter(trained_on, augment, seed, encode)) if augment else samples
     )

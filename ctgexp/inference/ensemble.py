@@ -10,6 +10,7 @@ from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
 from ctgexp.inference.manifest import MANIFEST, Manifest
 from ctgexp.inference.parts import Encoded, load_parts
+from ctgexp.learners.seen import Seen
 from ctgexp.system import console
 from ctgexp.types import Floats, Notice
 
@@ -55,7 +56,8 @@ class Ensemble:
         self.parts = list(load_parts(folder, self.manifest, trust_code=trust_code, every_repeat=every_repeat))
         self.repeats = min(len(part.repeats) for part in self.parts)
         self.cutoffs = self.cutoffs_of(None)
-        self.training_digests = frozenset(self.manifest.training_digests)
+        self.seen_before = Seen.before(folder)
+        self.training_digests = frozenset(self.manifest.training_digests) | self.seen_before.outcomes
 
     @property
     def pipelines(self) -> list[Pipeline]:

@@ -18,7 +18,7 @@ from ctgexp.evaluation.task import Task
 from ctgexp.inference.manifest import Manifest, member_folder, part_folder
 from ctgexp.inference.own_files import pack_files, without_paths
 from ctgexp.inference.scoring import column_types
-from ctgexp.learners.base import NOT_SAVED, Learner, not_saved
+from ctgexp.learners.base import FROZEN_TAG, NOT_SAVED, Learner, not_saved
 from ctgexp.system.storage import copy_files
 from ctgexp.types import Notice
 
@@ -126,6 +126,6 @@ def _notices(result: Result) -> dict[str, str]:
             texts[notice.tag] = _WORDING[notice.tag]
         elif notice in result.task.cohort.notices:
             texts[notice.tag] = f"This model's data had a warning ({notice.tag}): see the report of its run."
-        else:
+        elif notice.tag != FROZEN_TAG:
             texts[notice.tag] = f"From this model's run: {_FOLDERS.sub('', notice.text)}"
     return texts

@@ -18,6 +18,7 @@ History = list[dict[str, float]]  # the values of each epoch
 # The tags of notices that change what a run does.
 NOT_PROBABILITIES = "not_probabilities"  # it then gets no Brier score and no calibration
 NOT_SAVED = "not_saved"
+FROZEN_TAG = "frozen"  # it describes the training, so a saved model does not repeat it
 
 
 class CannotSave(Exception):

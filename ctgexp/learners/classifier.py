@@ -10,14 +10,13 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 import torch
 from annotated_types import Ge
-from safetensors.torch import save_file
 from torch import Tensor
 
 from ctgexp.encoders.base import Encoder
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import SettingError
 from ctgexp.learners import training
-from ctgexp.learners.base import FitContext, History, Learner
+from ctgexp.learners.base import FROZEN_TAG, FitContext, History, Learner
 from ctgexp.learners.classifier_module import ClassifierModule, Optimization
 from ctgexp.learners.classifier_statistics import calibrate, fit_scalers, recalibrate_batch_norm
 from ctgexp.learners.frozen import FrozenFeatures
@@ -26,7 +25,7 @@ from ctgexp.learners.samples import Samples
 from ctgexp.learners.transfer import Pretrained
 from ctgexp.networks.base import Network, declared_inputs, predicted_severity
 from ctgexp.networks.scaled import FROZEN, ScaledNetwork
-from ctgexp.networks.weights import WEIGHTS, read_tensors
+from ctgexp.networks.weights import WEIGHTS, read_tensors, write_tensors
 from ctgexp.types import Count, Floats, NonNegative, Notice, Positive, ShareBelowOne
 
 
@@ -95,13 +94,9 @@ class Classifier(Learner):
                 Notice("given_weights", f"{text} the result leaks: give a function that makes a new one.")
             )
         if self.freeze:
-            part = (
-                "The backbone is" if self.freeze == "all" else f"The backbone is, up to stage {self.freeze},"
-            )
-            text = (
-                f"{part} frozen: it keeps the weights that it starts with. model.freeze=0 trains every layer."
-            )
-            notices.append(Notice("frozen", text))
+            part = "" if self.freeze == "all" else f" up to stage {self.freeze}"
+            text = f"The backbone is frozen{part}: it keeps the weights that it starts with."
+            notices.append(Notice(FROZEN_TAG, f"{text} model.freeze=0 trains every layer."))
         return notices
 
     def check_trainer(self, layout: Layout, trainer: Mapping[str, Any]) -> None:
@@ -111,8 +106,6 @@ class Classifier(Learner):
 
     def start_from(self, start: Pretrained, layout: Layout) -> None:
         """Refuses weights that do not fit."""
-        if (ours := _listed(layout.names)) != (theirs := _listed(start.channels)):
-            raise start.misfit(f"they take {theirs}, and not {ours}")
         self.start = start
         self.untrained(layout, seed=0)
 
@@ -143,9 +136,8 @@ class Classifier(Learner):
         self.cutoffs = np.mean(cutoffs, axis=0)
         if self.objective == "measurement":
             sides = [train if side is None else side for side in held_out]
-            outputs = [
-                predicted_severity(self._logits(*pair)) for pair in zip(self.models, sides, strict=True)
-            ]
+            pairs = zip(self.models, sides, strict=True)
+            outputs = [predicted_severity(self._logits([model], side)) for model, side in pairs]
             self.calibration = calibrate(sides, outputs, self.cutoffs)
         elif self.balance == "none":
             self.cutoffs = np.full(len(shares), 1 / len(shares))
@@ -188,25 +180,31 @@ class Classifier(Learner):
         return history
 
     @torch.inference_mode()
-    def _logits(self, model: ScaledNetwork, samples: Samples) -> Tensor:
-        device = next(model.parameters()).device
-        chunks = _needed(model, samples).chunks(self.batch_size)
-        return torch.cat([model(training.to_batch(chunk, device)[0]).cpu() for chunk in chunks]).double()
+    def _logits(self, models: Sequence[ScaledNetwork], samples: Samples) -> Tensor:
+        """The mean of the models', which share any frozen features."""
+        first, means = models[0], []
+        for chunk in _needed(first, samples).chunks(self.batch_size):
+            inputs = training.to_batch(chunk, next(first.parameters()).device)[0]
+            if first.frozen_input and FROZEN not in inputs:
+                inputs[FROZEN] = first.fixed_layers()(inputs[first.frozen_input])
+            means.append(torch.stack([model(inputs).cpu().double() for model in models]).mean(0))
+        return torch.cat(means)
 
     def predict_proba(self, samples: Samples) -> Floats:
-        logits = torch.stack([self._logits(model, samples) for model in self.models]).mean(0)
+        logits = self._logits(self.models, samples)
         if self.objective == "measurement":
             slopes, intercepts = self.calibration
             return (predicted_severity(logits)[:, None] * slopes + intercepts).softmax(1).numpy()
         return (logits + torch.from_numpy(self.cutoffs).log()).softmax(1).numpy()
 
     def save(self, folder: Path) -> None:
+        shared = {"cutoffs": torch.from_numpy(self.cutoffs)}
+        if self.objective == "measurement":
+            shared["calibration"] = self.calibration
         for number, model in enumerate(self.models):
-            tensors = {name: value.cpu().contiguous() for name, value in model.state_dict().items()}
-            tensors["cutoffs"] = torch.from_numpy(self.cutoffs)
-            if self.objective == "measurement":
-                tensors["calibration"] = self.calibration
-            save_file(tensors, _weights_file(folder, number))
+            write_tensors(_weights_file(folder, number), model.state_dict() | shared)
+        if self.start is not None:
+            self.start.seen.write(folder)
 
     def load(self, folder: Path, layout: Layout) -> None:
         self.models = [self._build(layout).eval() for _ in range(self.members)]
@@ -225,10 +223,10 @@ class Classifier(Learner):
             with torch.random.fork_rng(devices=[]):
                 model.fixed_layers().load_state_dict(self.untrained(layout, 0).fixed_layers().state_dict())
         if self.start is not None:
-            self.start.fill(model, self._outputs(layout, model))
+            self.start.fill(model, self.output_weights(layout, model))
         return model
 
-    def _outputs(self, layout: Layout, model: ScaledNetwork) -> list[str]:
+    def output_weights(self, layout: Layout, model: ScaledNetwork) -> list[str]:
         """The weights whose shapes depend on the number of classes."""
         with torch.random.fork_rng(devices=[]):
             other = self._build(replace(layout, classes=layout.classes + 1)).state_dict()
@@ -253,7 +251,3 @@ def _needed(model: ScaledNetwork, samples: Samples) -> Samples:
 
 def _weights_file(folder: Path, member: int) -> Path:
     return folder / (f"member-{member}.safetensors" if member else WEIGHTS)
-
-
-def _listed(channels: Mapping[str, Sequence[str]]) -> str:
-    return " and ".join(f"{kind} ({', '.join(names)})" for kind, names in sorted(channels.items()))

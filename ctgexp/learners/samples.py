@@ -1,5 +1,6 @@
 """The samples that a learner is fitted on or scores."""
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -46,6 +47,10 @@ class Samples:
         """Read every input into memory. With `rng`, training samples are augmented as the run asks."""
         changed = self.augmenter(self.rows, rng) if self.augmenter and rng else {}
         return {name: changed[name] if name in changed else self.load(name) for name in self.source}
+
+    def with_inputs(self, more: Mapping[str, Floats]) -> "Samples":
+        """`more` has the same rows as the source."""
+        return replace(self, source=ChainMap(self.source, more))  # type: ignore[arg-type]
 
     def without_input(self, name: str | None) -> "Samples":
         return replace(self, source=_Without(self.source, name))

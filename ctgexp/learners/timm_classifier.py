@@ -1,9 +1,12 @@
 """A classifier on a timm backbone, which may start from pretrained weights."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
+import torch
 from annotated_types import Ge, MinLen
 
 from ctgexp.encoders.pipeline import Layout
@@ -70,8 +73,21 @@ class TimmClassifier(Classifier):
         return path
 
     def _build(self, layout: Layout, weights: Path | None = None) -> ScaledNetwork:
-        backbone = make_backbone(self.backbone, layout.shapes["image"], self.pool, weights, self.stages)
+        settings = self.backbone, layout.shapes["image"], self.pool, weights, self.stages
+        if self.freeze == "all":
+            changed = weights and weights.stat().st_mtime_ns
+            backbone = deepcopy(_frozen_backbone(settings, changed, torch.get_default_device()))
+        else:
+            backbone = make_backbone(*settings)
         return self._wrap(self.network(layout.shapes, layout.classes, backbone), layout)
 
     def _untrained(self, layout: Layout) -> ScaledNetwork:
         return self._build(layout, self._weights)
+
+
+@lru_cache(maxsize=2)
+def _frozen_backbone(settings: tuple[Any, ...], *key: object) -> torch.nn.Module:
+    """Every member of every fold gets the same one, and building it can take longer than fitting a head."""
+    with torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(0)
+        return make_backbone(*settings)

@@ -14,8 +14,19 @@ from torch import Tensor, nn
 from ctgexp.errors import SettingError
 
 
+def _spread(maps: Tensor, axes: tuple[int, int]) -> Tensor:
+    """The standard deviation, with a finite gradient where a map is flat."""
+    return ((maps - maps.mean(axes, keepdim=True)).square().mean(axes) + 1e-16).sqrt()
+
+
+_POOLS: dict[str | None, list[Any]] = {"avg": [torch.mean], "max": [torch.amax], None: [torch.mean, _spread]}
+
+
 class PooledStages(nn.Module):
-    """The feature maps of some stages, each pooled over the image, side by side."""
+    """The feature maps of some stages, each pooled over the image, side by side.
+
+    A `pool` of None gives the mean and the standard deviation, which keeps how uneven the trace is.
+    """
 
     def __init__(self, maps: Any, pool: str | None) -> None:
         super().__init__()
@@ -32,8 +43,9 @@ class PooledStages(nn.Module):
 
     def forward(self, images: Tensor) -> Tensor:
         axes = (1, 2) if getattr(self.maps, "output_fmt", None) == "NHWC" else (2, 3)
-        pool = torch.amax if self.pool == "max" else torch.mean
-        return torch.cat([pool(maps, axes) for maps in self.maps(images)], dim=1)
+        return torch.cat(
+            [pool(maps, axes) for maps in self.maps(images) for pool in _POOLS[self.pool]], dim=1
+        )
 
 
 def make_backbone(
@@ -69,6 +81,8 @@ def make_backbone(
         }
     try:
         model: Any = timm.create_model(name if weights else architecture, pretrained=bool(weights), **options)
+        for part in model.modules() if weights else ():  # timm keeps them, and so keeps their file mapped
+            getattr(part, "pretrained_cfg", {}).pop("state_dict", None)
         if stages:
             return PooledStages(model, pool)
     except (IndexError, AssertionError, RuntimeError) as error:

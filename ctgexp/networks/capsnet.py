@@ -11,6 +11,7 @@ from ctgexp.networks.base import Inputs, Network, Shapes, severity_loss
 from ctgexp.types import Count, NonNegative, ShareBelowOne
 
 _EPSILON = 1e-8
+_FIRST_MAP = 28  # pixels along one side, as in the original
 _MAX_GRID = 8  # primary capsules along one side
 
 
@@ -46,7 +47,9 @@ class CapsNet(Network):
     """Convolution, primary capsules, one capsule a class, and a decoder that redraws the image.
 
     The logits are the log lengths of the class capsules, so a probability is a share of their total length.
-    `reconstruction` weighs the decoder's mean squared error.
+    `reconstruction` weighs the decoder's mean squared error. `stride` is the first convolution's; None lets
+    it grow with the image. `normalise` adds batch norm to that convolution. With `shared`, capsules of one
+    type vote alike wherever they lie, so a pattern counts the same at any time.
     """
 
     inputs = ("image",)
@@ -65,19 +68,26 @@ class CapsNet(Network):
         dropout: ShareBelowOne = 0.0,
         loss: Literal["margin", "cross_entropy"] = "margin",
         reconstruction: NonNegative = 0.05,
+        stride: Count | None = 1,
+        shared: bool = False,
+        normalise: bool = False,
     ) -> None:
         super().__init__()
         channels, size, _ = shapes["image"]
-        positions = size - 2 * (kernel - 1)
+        stride = stride or max(1, size // _FIRST_MAP)
+        positions = (size - kernel) // stride + 1 - (kernel - 1)
         if positions < 1:
-            raise SettingError("encoder.size", size, f"capsnet's kernels need {2 * kernel - 1} or more.")
-        stride = max(2, math.ceil(positions / _MAX_GRID))  # routing costs the same at any image size
-        children = primary_types * math.ceil(positions / stride) ** 2
+            raise SettingError(
+                "encoder.size", size, f"capsnet's kernels need {(kernel - 1) * stride + kernel} or more."
+            )
+        step = max(2, math.ceil(positions / _MAX_GRID))  # routing costs the same at any image size
+        children = primary_types * (1 if shared else math.ceil(positions / step) ** 2)
+        first = nn.Conv2d(channels, filters, kernel, stride)
         self.primary = nn.Sequential(
-            nn.Conv2d(channels, filters, kernel),
+            nn.Sequential(first, nn.BatchNorm2d(filters)) if normalise else first,
             nn.ReLU(),
             nn.Dropout2d(dropout),
-            nn.Conv2d(filters, primary_types * primary_dim, kernel, stride),
+            nn.Conv2d(filters, primary_types * primary_dim, kernel, step),
         )
         self.transforms = nn.Parameter(torch.randn(classes, children, primary_dim, class_dim) / children**0.5)
         self.decoder = nn.Sequential(
@@ -88,13 +98,17 @@ class CapsNet(Network):
             nn.Linear(decoder[1], channels * size * size),
         )
         self.primary_dim, self.routing_iterations = primary_dim, routing_iterations
-        self.loss, self.reconstruction = loss, reconstruction
+        self.loss, self.reconstruction, self.shared = loss, reconstruction, shared
 
     def capsules(self, image: Tensor) -> Tensor:
         """The class capsules, (batch, classes, class_dim)."""
         children = squash(self.primary(image).permute(0, 2, 3, 1).reshape(len(image), -1, self.primary_dim))
-        votes = torch.einsum("bnp,cnpd->bcnd", children, self.transforms).contiguous()
-        return route(votes, self.routing_iterations)
+        if self.shared:
+            places = children.unflatten(1, (-1, self.transforms.shape[1]))
+            votes = torch.einsum("bgnp,cnpd->bcgnd", places, self.transforms / places.shape[1]).flatten(2, 3)
+        else:
+            votes = torch.einsum("bnp,cnpd->bcnd", children, self.transforms)
+        return route(votes.contiguous(), self.routing_iterations)
 
     @property
     def backbone(self) -> nn.Module:  # type: ignore[override]

@@ -1,7 +1,8 @@
 """One-dimensional networks on the signal: ours, and those that the field has published."""
 
+import math
 from itertools import pairwise
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import torch
 from annotated_types import MinLen
@@ -27,10 +28,21 @@ class MeanOverTime(nn.Module):
         return torch.cat([maps[..., -length:].mean(2) for length in lengths], dim=1)
 
 
+class _SameConv(nn.Conv1d):
+    """One output for each `stride` points, with any kernel. PyTorch's "same" warns of an even one."""
+
+    def __init__(self, channels: int, filters: int, kernel: int, stride: int = 1, **options: Any) -> None:
+        super().__init__(channels, filters, kernel, stride, kernel // 2, **options)
+
+    def forward(self, maps: Tensor) -> Tensor:
+        outputs = super().forward(maps)
+        return (
+            outputs if self.kernel_size[0] % 2 else outputs[..., : math.ceil(maps.shape[2] / self.stride[0])]
+        )
+
+
 def _convolution(channels: int, filters: int, kernel: int, stride: int = 1) -> nn.Sequential:
-    padding = kernel // 2 if stride > 1 else "same"
-    layer = nn.Conv1d(channels, filters, kernel, stride, padding, bias=False)
-    return nn.Sequential(layer, nn.BatchNorm1d(filters))
+    return nn.Sequential(_SameConv(channels, filters, kernel, stride, bias=False), nn.BatchNorm1d(filters))
 
 
 class _SignalNetwork(Network):
@@ -88,7 +100,7 @@ class CtgNet(_SignalNetwork):
 
         temporal = nn.Conv2d(1, filters, (1, kernel), padding=(0, kernel // 2), bias=False)
         across = nn.Conv2d(filters, wide, (channels, 1), groups=filters, bias=False)
-        along = nn.Conv1d(wide, wide, separable_kernel, padding="same", groups=wide, bias=False)
+        along = _SameConv(wide, wide, separable_kernel, groups=wide, bias=False)
         self.backbone = nn.Sequential(
             nn.Sequential(nn.Unflatten(1, (1, channels)), temporal, nn.BatchNorm2d(filters)),
             nn.Sequential(across, nn.Flatten(2), *activation()),
@@ -117,11 +129,11 @@ class FhrLiNet(_SignalNetwork):
     ) -> None:
         super().__init__()
         channels = shapes["signal"][0]
-        scales = _SideBySide(nn.Conv1d(channels, filters, kernel, padding="same") for kernel in kernels)
+        scales = _SideBySide(_SameConv(channels, filters, kernel) for kernel in kernels)
         self.backbone = nn.Sequential(
             nn.Sequential(nn.BatchNorm1d(channels), scales, nn.ReLU(True), nn.MaxPool1d(2, ceil_mode=True)),
-            nn.Sequential(nn.Conv1d(filters * len(kernels), width, 7, padding="same"), nn.ReLU(True)),
-            nn.Sequential(nn.Conv1d(width, width, 9, padding="same"), nn.ReLU(True), MeanOverTime()),
+            nn.Sequential(_SameConv(filters * len(kernels), width, 7), nn.ReLU(True)),
+            nn.Sequential(_SameConv(width, width, 9), nn.ReLU(True), MeanOverTime()),
         )
         self.head = nn.Sequential(dense([width, hidden], dropout), nn.Linear(hidden, classes))
 
@@ -129,7 +141,7 @@ class FhrLiNet(_SignalNetwork):
 class _Residual(nn.Module):
     def __init__(self, channels: int, width: int, kernels: tuple[int, ...], stride: int) -> None:
         super().__init__()
-        self.layers = _convolution(channels, width, kernels[0] | (stride > 1), stride)  # odd, if it strides
+        self.layers = _convolution(channels, width, kernels[0], stride)
         for kernel in kernels[1:]:
             self.layers.append(nn.ReLU(True)).extend(_convolution(width, width, kernel))
         same = channels == width and stride == 1

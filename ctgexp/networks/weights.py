@@ -1,5 +1,6 @@
-"""Reading our own weights, and finding the pretrained weights of a timm model."""
+"""Reading and writing our own weights, and finding the pretrained weights of a timm model."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +18,10 @@ _FILE = "model.safetensors"
 def read_tensors(path: Path) -> dict[str, Tensor]:
     """Into memory. A mapped file could not be deleted on Windows, and overwriting it would change a model."""
     return safetensors.torch.load(path.read_bytes())
+
+
+def write_tensors(path: Path, tensors: Mapping[str, Tensor]) -> None:
+    safetensors.torch.save_file({name: tensor.cpu().contiguous() for name, tensor in tensors.items()}, path)
 
 
 def find_weights(name: str) -> Path:

@@ -16,6 +16,7 @@ from ctgexp.inference.saving import save_model
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import Concluded, OpenRun, open_run
+from ctgexp.runs.starting import start_notices, start_tags, starting_point
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.tags import run_tags
@@ -24,7 +25,12 @@ from ctgexp.types import Notice
 
 def run_experiment(config: Config) -> dict[str, Any]:
     """Train and evaluate, track the run, print its result, and return its summary."""
-    concluded = train(Attempt.of(config))
+    attempt = Attempt.of(config)
+    if "pretrain" in attempt.config:  # one that is resumed
+        from ctgexp.runs.pretrain import pretrain
+
+        return pretrain(attempt)
+    concluded = train(attempt)
     print_result(concluded.info, concluded.report)
     return concluded.summary
 
@@ -40,11 +46,16 @@ def train(
     """`before_folds` may have them trained elsewhere, into the run's work folder."""
     setup = build_setup(attempt.config, trains_here=trains_here)
     attempt.connect()
+    starting_point(setup)
     cohort = setup.dataset.load()
     notices = [*cohort.notices, *setup.notices]
     for notice in () if quiet else notices:
         console.warn(notice.text)
     task = checked_task(setup, cohort, cache=attempt.track)
+    for notice in start_notices(setup, task):
+        notices.append(notice)
+        if not quiet:
+            console.warn(notice.text)
 
     with open_run(attempt, training_tags(setup, task, notices), notices) as run:
         if before_folds:
@@ -57,6 +68,7 @@ def train(
 
 
 def checked_task(setup: Setup, cohort: Cohort, *, cache: bool = True) -> Task:
+    starting_point(setup)
     task = prepare_task(cohort, setup.target, setup.pipeline, setup.protocol, cache=cache)
     for split in task.splits:
         setup.learner.check(task.sides(split)[0])
@@ -70,7 +82,7 @@ def checked_task(setup: Setup, cohort: Cohort, *, cache: bool = True) -> Task:
 
 def training_tags(setup: Setup, task: Task, notices: Sequence[Notice]) -> dict[str, str]:
     chosen = {group: str(setup.config["choices"][group]) for group in ("model", "encoder")}
-    return run_tags(task, notices, **chosen)
+    return run_tags(task, notices, **chosen) | start_tags(setup)
 
 
 def run_folds(

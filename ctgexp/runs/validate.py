@@ -53,6 +53,7 @@ def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) ->
             console.warn(notice.text)
         tasks = [prepare_external(cohort, target, pipeline) for pipeline in ensemble.pipelines]
         task = tasks[0] if len(tasks) == 1 else common_records(tasks)
+        notices += ensemble.seen_before.overlap([entry for entry, _ in task.included])
 
         tags = run_tags(task, notices, command="validate", validates=ensemble.manifest.run_id)
         with open_run(Attempt(config), tags, [*cohort.notices, *ensemble.notices]) as opened:

@@ -16,6 +16,7 @@ from ctgexp.data.cohort import Dataset
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
 from ctgexp.evaluation.comparison import rank_runs
 from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
+from ctgexp.runs.starting import starting_point
 from ctgexp.sweeps.jobs import Outcome, Plan, WholeRun
 from ctgexp.sweeps.multirun import Multirun, common_name
 from ctgexp.system import console
@@ -98,6 +99,7 @@ def _check_all(configs: Sequence[Config], plans: dict[int, Plan], multirun: Mult
 def _check(config: Config, name: str, *, trains_here: bool) -> tuple[str, Dataset, Sequence[Notice]]:
     try:
         setup = build_setup(config, trains_here=trains_here)
+        starting_point(setup)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return fingerprint(config["dataset"]), setup.dataset, setup.notices

@@ -15,6 +15,7 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.errors import InputError, Interrupted, RunError, SettingError, name_choices
 from ctgexp.evaluation.folds import Holdout
 from ctgexp.report.scorecard import TITLES
+from ctgexp.runs.starting import starting_point
 from ctgexp.sweeps.conclusion import conclude
 from ctgexp.sweeps.jobs import Plan, WholeRun
 from ctgexp.sweeps.multirun import LostJobs, Multirun, common_name
@@ -95,7 +96,9 @@ def _check_fixed(examples: Sequence[Config], space: Space, multirun: Multirun) -
 
     def notices_or_error(config: Config) -> Sequence[Notice] | InputError:
         try:
-            return build_setup(config, trains_here=not multirun.on_cluster).notices
+            setup = build_setup(config, trains_here=not multirun.on_cluster)
+            starting_point(setup)
+            return setup.notices
         except InputError as error:
             return error
 

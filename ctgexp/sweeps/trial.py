@@ -17,6 +17,7 @@ from ctgexp.report.scorecard import TITLES
 from ctgexp.report.search import describe
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import open_run
+from ctgexp.runs.starting import start_notices
 from ctgexp.runs.train import checked_task, run_folds, training_tags
 from ctgexp.sweeps.jobs import Job, Outcome, Plan
 from ctgexp.sweeps.study import StudyAddress
@@ -46,8 +47,8 @@ class Trial(Job):
             return Outcome(attempt.config["name"], "was finished by another process")
         trial.set_user_attr(STARTS, trial.user_attrs.get(STARTS, 0) + 1)
         setup = build_setup(attempt.config)
-        notices = [*self.cohort.notices, *setup.notices, _NOTICE]
         task = checked_task(setup, self.cohort)
+        notices = [*self.cohort.notices, *setup.notices, *start_notices(setup, task), _NOTICE]
 
         with open_run(attempt, training_tags(setup, task, notices), notices) as run:
             trial.set_user_attr("run_id", run.tracker.id)

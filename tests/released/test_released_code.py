@@ -13,6 +13,9 @@ import pandas as pd
 import pytest
 
 import ctgexp
+from ctgexp.config.choices import group_choices
+from ctgexp.config.compose import compose_config
+from ctgexp.config.upgrade import settings
 from ctgexp.data.simulator import simulate
 from tests.helpers import SMALL
 
@@ -56,9 +59,9 @@ def released(tmp_path_factory):
 
 def test_its_runs_models_and_studies_go_on(released, cli, monkeypatch, no_figures):
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
-    settings = json.dumps([SMALL, ["model=capsnet", "image_size=16", "trainer.max_epochs=2"], SEARCH])
+    given = json.dumps([SMALL, ["model=capsnet", "image_size=16", "trainer.max_epochs=2"], SEARCH])
     environment = os.environ | {"PYTHONPATH": str(released)}
-    subprocess.run([sys.executable, "-c", _SCRIPT, settings], env=environment, check=True)
+    subprocess.run([sys.executable, "-c", _SCRIPT, given], env=environment, check=True)
 
     assert cli("resume=stopped", "output=resumed")[0] == 0
     whole, resumed = (pd.read_csv(f"{name}/predictions.csv")["score"] for name in ("whole", "resumed"))
@@ -68,3 +71,18 @@ def test_its_runs_models_and_studies_go_on(released, cli, monkeypatch, no_figure
     assert len(ctgexp.compare("whole", "timm", "stopped").pairs) == 3
     assert cli(*SEARCH, "hydra.sweeper.n_trials=2")[0] == 0
     assert len(optuna.load_study(study_name="kept", storage="sqlite:///optuna.db").trials) == 2
+
+
+def test_presets_and_the_plain_recipe_train_as_the_release_did(released, monkeypatch):
+    def training(*overrides):
+        parts = "model", "trainer", "augment", "window", "image_size", "encoder.size", "metadata"
+        return {k: v for k, v in settings(compose_config(overrides)).items() if k.startswith(parts)}
+
+    networks = "capsnet", "cnn8", "resnet", "vgg16", "efficientnet_b5", "hybrid", "hybrid_cnn", "hybrid_mlp"
+    with monkeypatch.context() as patch:
+        for module in ("compose", "choices"):
+            patch.setattr(f"ctgexp.config.{module}.conf_folder", lambda: released / "conf")
+        presets = [f"experiment={name}" for name in group_choices()["experiment"] if name != "best"]
+        before = {(text,): training(text) for text in presets}
+        before |= {(f"model={name}", "recipe=plain"): training(f"model={name}") for name in networks}
+    assert {overrides: training(*overrides) for overrides in before} == before

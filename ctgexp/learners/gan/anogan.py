@@ -8,7 +8,6 @@ from typing import Any, Literal
 
 import numpy as np
 import torch
-from safetensors.torch import save_file
 from torch import Tensor
 
 from ctgexp.encoders.pipeline import Layout
@@ -26,10 +25,9 @@ from ctgexp.learners.gan.search import LatentSearch, Redrawn
 from ctgexp.learners.hardware import has_bf16, refuse_if_too_large
 from ctgexp.learners.samples import Samples
 from ctgexp.networks.gan import Critic, Generator
-from ctgexp.networks.weights import read_tensors
+from ctgexp.networks.weights import WEIGHTS, read_tensors, write_tensors
 from ctgexp.types import Count, Floats, Notice, Positive, ProperShare, ShareBelowOne
 
-_WEIGHTS = "weights.safetensors"
 _FEWEST_NORMALS = 10
 _FEWEST_HELD_OUT = 2  # for a spread
 _CHUNK = 64
@@ -141,11 +139,10 @@ class AnoGan(Learner):
             "cutoffs": torch.from_numpy(self.cutoffs),
             "calibration": torch.tensor(self.calibration, dtype=torch.float64),
         }
-        tensors = self.pair.state_dict() | learned
-        save_file({name: value.cpu().contiguous() for name, value in tensors.items()}, folder / _WEIGHTS)
+        write_tensors(folder / WEIGHTS, self.pair.state_dict() | learned)
 
     def load(self, folder: Path, layout: Layout) -> None:
-        tensors = read_tensors(folder / _WEIGHTS)
+        tensors = read_tensors(folder / WEIGHTS)
         self.start_codes, self.cutoffs = tensors.pop("start_codes"), tensors.pop("cutoffs").numpy()
         self.calibration = Calibration(*tensors.pop("calibration").tolist())
         self.pair = self._build(layout).requires_grad_(False).eval()

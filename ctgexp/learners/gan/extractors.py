@@ -9,14 +9,14 @@ from typing import Any
 import requests
 import timm
 import torch
-from safetensors.torch import load_file
 from torch import Tensor
 from torch.nn import functional
 from torch_fidelity.feature_extractor_inceptionv3 import URL_INCEPTION_V3
 from torchmetrics.image.fid import NoTrainInceptionV3
 
 from ctgexp.errors import InputError
-from ctgexp.networks.weights import find_weights
+from ctgexp.learners.hardware import plain_layout_on_mps
+from ctgexp.networks.weights import find_weights, read_tensors
 from ctgexp.system.console import note
 from ctgexp.system.environment import offline
 from ctgexp.system.storage import atomic, sha256_of
@@ -53,7 +53,7 @@ def find_extractor_weights(name: str) -> Path:
 @lru_cache(maxsize=1)
 def load_extractor(name: str, weights: Path, device: torch.device) -> Extractor:
     try:
-        state = load_file(weights) if weights.suffix == ".safetensors" else _plain_tensors(weights)
+        state = read_tensors(weights) if weights.suffix == ".safetensors" else _plain_tensors(weights)
         with torch.random.fork_rng([]):  # building it must not change what training draws next
             return (_inception if name == "inception" else _resnet)(state, device)
     except Exception as error:  # each file format fails in its own way
@@ -77,7 +77,7 @@ def _resnet(state: dict[str, Tensor], device: torch.device) -> Extractor:
     network: Any = timm.create_model(_RESNET)
     network.load_state_dict(state)
     network.reset_classifier(0)
-    network.to(device, memory_format=torch.channels_last).eval()
+    plain_layout_on_mps(network.to(memory_format=torch.channels_last), device).to(device).eval()
     mean, std = (torch.tensor(network.pretrained_cfg[key], device=device) for key in ("mean", "std"))
 
     def extract(images: Tensor) -> Tensor:

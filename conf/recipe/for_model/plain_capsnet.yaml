@@ -1,0 +1,6 @@
+# @package _global_
+image_size: 28
+trainer:
+  max_epochs: 20
+model:
+  network: {filters: 32, stride: 1, shared: false, normalise: false, decoder: [128, 256]}

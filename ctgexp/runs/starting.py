@@ -1,0 +1,136 @@
+"""`model.pretrained=RUN`: the weights that a pretraining run leaves, and finding any run's weights again."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ctgexp.config.compose import Config
+from ctgexp.config.live import portable
+from ctgexp.config.setup import Setup
+from ctgexp.config.upgrade import settings
+from ctgexp.errors import InputError, SettingError, list_changes
+from ctgexp.evaluation.task import Task
+from ctgexp.inference.ensemble import model_folder
+from ctgexp.inference.manifest import MANIFEST, Manifest, member_folder
+from ctgexp.learners.seen import Seen
+from ctgexp.system import console
+from ctgexp.system.storage import FORMAT, read_versioned, sha256_of, write_json
+from ctgexp.tracking.tags import PRETRAINING_TAG
+from ctgexp.types import Notice
+
+if TYPE_CHECKING:  # a tabular model never waits for torch to load
+    from torch import Tensor
+
+    from ctgexp.learners.transfer import Pretrained
+
+FOLDER = "pretrained"  # among a pretraining run's artifacts
+_DESCRIPTION = "pretrained.json"
+_SIZES = ("encoder.minutes", "encoder.size")  # whether these matter, the shapes of the weights tell
+
+
+def write_pretrained(folder: Path, weights: "Mapping[str, Tensor]", config: Config, seen: Seen) -> None:
+    from ctgexp.networks.weights import WEIGHTS, write_tensors
+
+    folder.mkdir(parents=True)
+    write_tensors(folder / WEIGHTS, weights)
+    seen.write(folder)
+    kept = {key: config[key] for key in ("encoder", "features", "metadata")}
+    kept["model"] = {"network": config["model"]["network"]}
+    write_json(folder / _DESCRIPTION, {"format": FORMAT, "config": kept})
+
+
+def starting_point(setup: Setup) -> "Pretrained | None":
+    """Give the learner the weights that it names, once. Those that do not fit it are refused."""
+    learner: Any = setup.learner
+    if (reference := getattr(learner, "pretrained_run", None)) is None:
+        return None
+    if learner.start is None:
+        try:
+            start, config = _read(reference)
+        except InputError as error:
+            raise SettingError("model.pretrained", reference, str(error)) from None
+        ours = portable(setup.config)
+        if changes := _changes(config, ours, ("encoder", "features", "metadata")):
+            raise InputError(
+                f"model.pretrained={reference}: it takes other inputs. Choose its own\n{changes}"
+            )
+        learner.start_from(start, setup.pipeline.layout(len(setup.target.classes)))
+        if changes := _changes(config, ours, ("model.network",)):
+            console.warn(f"the weights of {reference} fit, but the network's settings differ\n{changes}")
+    return learner.start
+
+
+def start_tags(setup: Setup) -> dict[str, str]:
+    """A name may come to mean another run, and a resumed run must notice that."""
+    start = starting_point(setup)
+    return {"ctgexp.fingerprint.pretrained": start.fingerprint} if start else {}
+
+
+def start_notices(setup: Setup, task: Task) -> list[Notice]:
+    if (start := starting_point(setup)) is None:
+        return []
+    tested = {int(position) for split in task.splits for position in task.sides(split)[1].records}
+    return start.seen.overlap([task.outcomes.entries[position] for position in tested])
+
+
+def _changes(theirs: Config, ours: Config, prefixes: Sequence[str]) -> str:
+    before, now = (
+        {
+            key: value
+            for key, value in settings(config).items()
+            if key.startswith(tuple(prefixes)) and key not in _SIZES
+        }
+        for config in (theirs, ours)
+    )
+    return list_changes(before, now)
+
+
+def _read(reference: str) -> tuple["Pretrained", Config]:
+    """Of a supervised run, the network of its first fold. None of its code is run."""
+    from ctgexp.learners.transfer import Pretrained
+    from ctgexp.networks.weights import WEIGHTS, read_tensors
+
+    with _folder(reference) as folder:
+        if (folder / _DESCRIPTION).is_file():
+            config, seen = read_versioned(folder / _DESCRIPTION).get("config", {}), Seen.read(folder)
+        else:
+            manifest = Manifest.read(folder)
+            config = manifest.config
+            if "network" not in config.get("model", ()):
+                raise InputError(
+                    "that is no classifying network. Name a run of one, or of `ctgexp pretrain`."
+                )
+            digests = frozenset(
+                each for each in manifest.training_digests if manifest.held_out.get(each) != 0
+            )
+            seen, folder = Seen(digests, digests) | Seen.before(folder), member_folder(folder, 0)
+        try:
+            tensors = read_tensors(folder / WEIGHTS)
+        except Exception as error:  # safetensors has an error type of its own
+            raise InputError(
+                f"{folder / WEIGHTS} cannot be read ({error}). Restore it from a copy."
+            ) from error
+        weights = {name: tensor for name, tensor in tensors.items() if name not in ("cutoffs", "calibration")}
+        return Pretrained(Path(reference).name, weights, sha256_of(folder / WEIGHTS), seen), config
+
+
+@contextmanager
+def _folder(reference: str) -> Iterator[Path]:
+    given = Path(reference).expanduser()
+    for folder in (given, given / FOLDER):
+        if (folder / _DESCRIPTION).is_file():
+            yield folder
+            return
+    from ctgexp.tracking.store import Store
+
+    found = None
+    with suppress(InputError):  # `model_folder` then says what is wrong
+        if not any((folder / MANIFEST).is_file() for folder in (given, given / "model")):
+            found = Store(create=False).find(reference, pretraining=True)
+    with (
+        found.artifact(FOLDER)
+        if found and PRETRAINING_TAG in found.tags
+        else model_folder(reference) as folder
+    ):
+        yield folder

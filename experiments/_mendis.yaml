@@ -1,0 +1,10 @@
+# @package _global_
+# What the networks of Mendis et al. share.
+name: ${choices.experiment}
+encoder:
+  channels: [fhr]
+  lost_bpm: 0
+model:
+  optimizer: adam
+  lr: 1e-4
+  schedule: constant

@@ -1,0 +1,65 @@
+import pytest
+import torch
+
+from ctgexp.config.setup import build_model, build_setup
+from ctgexp.errors import InputError
+from ctgexp.learners.base import FitContext
+from tests.helpers import config_of, samples_of
+
+
+def built(*overrides):
+    pipeline, learner = build_model(config_of(*overrides))
+    return learner, pipeline.layout(2)
+
+
+def weights(preset):
+    """As Keras counts them: with the running means and variances of batch norm."""
+    learner, layout = built(f"experiment={preset}")
+    network = learner.untrained(layout, 0).network
+    return sum(tensor.numel() for tensor in network.state_dict().values() if tensor.ndim)
+
+
+def test_ctg_net_has_the_published_number_of_weights():
+    assert weights("ogasawara2021") == 2130
+
+
+def test_the_resnet_has_the_published_number_of_weights():
+    plain, fused = weights("mendis2026_resnet"), weights("mendis2026_fusion")
+    assert round(plain - (128 + 1), -2) == 505_500  # the paper has one output, and we have two
+    assert fused - plain == (4 + 1) * 10 + (10 + 1) * 128
+
+
+def test_fhr_linet_has_the_published_layers():
+    convolutions = 160 * (5 + 15 + 25 + 3) + 128 * (480 * 7 + 1) + 128 * (128 * 9 + 1)
+    assert weights("mendis2024_linet") == 4 + convolutions + 64 * (128 + 1) + 2 * (64 + 1)
+
+
+@pytest.mark.parametrize("name", ["fhr_net", "fhr_linet", "resnet1d"])
+def test_a_mean_over_time_takes_any_length(name):
+    learner, layout = built(f"model={name}")
+    network = learner.untrained(layout, 0).eval()
+    assert {network({"signal": torch.zeros(2, 4, length)}).shape for length in (7, 500)} == {(2, 2)}
+
+
+def test_frozen_stages_keep_their_weights_and_statistics_while_the_rest_learn(workspace):
+    learner, layout = built("model=fhr_net", "window.minutes=2", "model.freeze=2", "model.members=1")
+    samples = samples_of({"signal": torch.randn(20, *layout.shapes["signal"]).numpy()}, [0, 1] * 10)
+    learner.fit(samples, FitContext(layout, 5, workspace, {"max_epochs": 1}))
+    before, after = (
+        model.network.backbone.state_dict() for model in (learner.untrained(layout, 5), learner.model)
+    )
+    assert {name[0] for name in before if not torch.equal(before[name], after[name])} == {"2", "3"}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (["model=fhr_net", "model.freeze=9"], "the backbone has 4 stages"),
+        (["model=fhr_net", "model.network.strides=[2]"], "one for each width"),
+        (["model=ctg_net", "window.minutes=0.1"], "Raise window.minutes or encoder.hz"),
+        (["model=fhr_net", "encoder=gasf"], "encoder=signal"),
+    ],
+)
+def test_what_cannot_work_is_refused(overrides, message):
+    with pytest.raises(InputError, match=message):
+        build_setup(config_of(*overrides))
