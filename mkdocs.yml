@@ -38,6 +38,7 @@ nav:
       - own-data.md
       - formats.md
       - saved-models.md
+      - timeline.md
       - sweeps.md
       - clusters.md
   - Methods:
