@@ -5,6 +5,8 @@ from scipy.ndimage import convolve1d
 
 from ctgexp.types import Signal
 
+_WIDE = 200  # samples of a kernel from which NumPy is three times as fast as SciPy
+
 
 def in_rows(values: Signal, width: int) -> Signal:
     """(rows, width), the last row completed with NaN."""
@@ -22,9 +24,14 @@ def per_second(values: Signal, fs: float) -> Signal:
 def smooth(values: Signal, width: int) -> Signal:
     """A Hann-weighted mean of the samples present among `width` (odd). What is missing stays missing."""
     missing, kernel = np.isnan(values), np.hanning(width + 2)[1:-1]
-    sums = convolve1d(np.where(missing, 0, values), kernel, mode="constant")
-    weights = convolve1d(1.0 - missing, kernel, mode="constant")
+    sums, weights = _convolve(np.where(missing, 0, values), kernel), _convolve(1.0 - missing, kernel)
     return sums / np.where(missing, np.nan, weights)
+
+
+def _convolve(values: Signal, kernel: Signal) -> Signal:
+    if _WIDE < len(kernel) <= len(values):
+        return np.convolve(values, kernel, "same")
+    return convolve1d(values, kernel, mode="constant")
 
 
 def row_spreads(rows: Signal, trim: float, fewest: int) -> Signal:

@@ -39,7 +39,7 @@ def forward(weights: Mapping[str, Any], inputs: Any, library: ModuleType = np) -
         return x @ weights[name][:-1] + weights[name][-1]
 
     def relu(x: Any) -> Any:
-        return np.maximum(x, 0) if library is np else x.relu()
+        return x.clip(0, np.inf) if library is np else x.relu()
 
     def residual(name: str, x: Any) -> Any:
         edge = library.zeros_like(x[:, :1])
