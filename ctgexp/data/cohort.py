@@ -1,10 +1,13 @@
 """A data set: a small index in memory, and signals that are read again when they are needed."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Protocol
+
+import numpy as np
 
 from ctgexp.data.record import Meta, Record
 from ctgexp.errors import InputError, list_problems
@@ -25,11 +28,14 @@ class Entry:
     digest: str
     joined_to: str | None = None  # the patient of a record with the same signals
     doubts: Sequence[str] = ()  # the reader's warnings about its file
+    mhr_digest: int | None = None  # `digest` is stored, and so can never cover the maternal rate
 
     @classmethod
     def of(cls, record: Record) -> "Entry":
         has_uc = bool((record.uc > 0).any())
-        return cls(record.id, record.meta, record.minutes, record.signal_loss, has_uc, record.digest())
+        mhr = None if record.mhr is None else zlib.crc32(np.nan_to_num(record.mhr).tobytes())
+        known = record.id, record.meta, record.minutes, record.signal_loss, has_uc, record.digest()
+        return cls(*known, mhr_digest=mhr)
 
     @property
     def patient(self) -> str:

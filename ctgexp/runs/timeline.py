@@ -107,7 +107,9 @@ class _Measuring:
 
     minutes: Sequence[int]
     _cohorts: list[tuple[Any, Cohort]] = field(default_factory=list)
-    _controls: dict[str, Floats] = field(default_factory=dict)  # by the digest of a recording
+    _controls: dict[tuple[str, int | None], Floats] = field(
+        default_factory=dict
+    )  # by digests
 
     def cohort(self, settings: Any, dataset: Any) -> Cohort:
         if not any(settings == known for known, _ in self._cohorts):
@@ -150,7 +152,7 @@ class _Measuring:
         return entry, timed
 
     def _control_values(self, cohort: Cohort, records: Sequence[str]) -> Floats:
-        digests = {entry.id: entry.digest for entry in cohort.entries}
+        digests = {entry.id: (entry.digest, entry.mhr_digest) for entry in cohort.entries}
         new = [record for record in dict.fromkeys(records) if digests[record] not in self._controls]
         values = parallel_map(partial(_read_controls, cohort.read, self.minutes), new, "Controls")
         self._controls |= zip([digests[record] for record in new], values, strict=True)

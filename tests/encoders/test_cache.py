@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ctgexp.data.cohort import Entry
 from ctgexp.data.simulated import Simulated
 from ctgexp.encoders.cache import encode_records
+from ctgexp.encoders.cache_key import cache_key
 from ctgexp.encoders.cache_space import entries_in, inputs_folder
 from ctgexp.encoders.gaf import Gasf
 from ctgexp.encoders.pipeline import Pipeline
@@ -32,6 +34,12 @@ def test_it_is_keyed_on_the_data_and_the_settings():
     assert encode(seed=1)[1] == 3
     assert encode(replace(PIPELINE, encoders=[Gasf(size=8, low=60)]))[1] == 3
     assert encode(replace(PIPELINE, window=Windowing(11, count=2)))[1] == 3
+
+
+def test_it_is_keyed_on_the_maternal_rate():
+    record = Simulated().read("sim0")
+    rates = None, np.full_like(record.fhr, 80), np.full_like(record.fhr, 90)
+    assert len({cache_key(PIPELINE, [Entry.of(replace(record, mhr=mhr))]) for mhr in rates}) == 3
 
 
 _OWN = """
