@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from ctgexp.data.simulated import Simulated
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.errors import UnusableRecord
 from ctgexp.inference import explaining
 from ctgexp.inference.ensemble import Ensemble
+from ctgexp.inference.held_out import HeldOut
 from ctgexp.inference.parts import Part
 from ctgexp.signal.cleaning import Cleaning, CutGaps
 from tests.helpers import record_of
@@ -67,3 +70,18 @@ def test_only_a_long_recording_gets_coarser_steps():
     found = explaining.explain(depth_model(), dip_before_a_gap(48 * 60))
     assert (len(found.times), found.times[-1], found.mask_minutes) == (96, 48 * 60, 1)
     assert explaining.explain(depth_model(), dip_before_a_gap()).times.tolist() == list(range(1, 71))
+
+
+@pytest.mark.parametrize("as_released", [False, True])
+def test_a_training_record_is_explained_by_the_fold_model_that_never_saw_it(trained, as_released):
+    folder = trained / "svm/model"
+    ensemble = Ensemble(folder)
+    if as_released:
+        ensemble.manifest = ensemble.manifest.model_copy(update={"held_out": {}})
+    held_out = HeldOut(ensemble, folder)
+    for row in pd.read_csv(trained / "svm/predictions.csv")[:40:13].itertuples():
+        record = Simulated().read(row.record)
+        assert held_out.fold_of(record) == (0, row.fold)
+        found = explaining.explain(ensemble, record, 60, (0, row.fold))
+        assert found.scores[-1] == pytest.approx(row.score, abs=1e-9)
+    assert held_out.fold_of(replace(Simulated().read("sim50"), id=row.record)) is None

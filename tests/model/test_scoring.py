@@ -134,3 +134,12 @@ def test_one_score_from_the_command_line_python_the_endpoint_and_a_copy(model, c
     assert "SIMULATED" in answers[0]["warnings"]
     assert endpoint({"inputs": rows[0]}).json()["predictions"] == [answers[0] | {"score": score}]
     assert endpoint({"dataframe_records": [{"uc": [1]}]}).status_code == 400
+
+
+def test_batches_change_no_score(trained, monkeypatch):
+    model = ctgexp.load_model(trained / "tree")
+    records = [labour(minutes) for minutes in (45, 1, 70, 60, 2)]  # with one window, none, and two
+    together = model.predict_table(records)
+    monkeypatch.setattr("ctgexp.inference.parts._BATCH_ITEMS", 1)
+    pd.testing.assert_frame_equal(model.predict_table(records), together)
+    assert together["score"].notna().tolist() == [True, False, True, True, False]

@@ -60,8 +60,10 @@ def test_the_maternal_rate_reaches_the_cleaning_from_a_file_python_and_the_endpo
     model, record = ctgexp.load_model("run"), with_mother((0, 12))
     score, without = model.predict([record, replace(record, mhr=None)])
     assert score != without
-
     signals = {"fhr": record.fhr, "uc": record.uc, "mhr": record.mhr}
+    doubled = ctgexp.Record("r", fs=8, **{name: np.repeat(x, 2) for name, x in signals.items()})
+    assert model.predict(doubled) == pytest.approx([score], abs=1e-9)
+
     pd.DataFrame(signals).rename(columns=str.upper).to_csv("a.csv", index=False)
     assert cli("predict", "run", "a.csv", "--rate", 4, "--csv", "t.csv")[0] == 0
     assert pd.read_csv("t.csv")["score"][0] == pytest.approx(score, abs=1e-9)
