@@ -49,7 +49,7 @@ constraints: ## Pin what is installed in .venv; run it once the tests pass after
 	$(BIN)/python .ci/pins.py installed > constraints.txt
 
 test-cluster: install ## Run sweeps through a one-node SLURM, PostgreSQL and an MLflow server, all on loopback
-	$(BIN)/python -m pytest tests/cluster/slurm_sweep.py $(ARGS)
+	$(BIN)/python -m pytest tests/cluster/slurm_*.py $(ARGS)
 
 bench: install ## Measure speed and memory on an idle machine; ARGS="encoders" picks benchmarks
 	@$(BIN)/python -m benchmarks $(ARGS)

@@ -4,7 +4,9 @@ import io
 import logging
 import os
 import re
+import signal
 import sys
+import threading
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -60,6 +62,17 @@ class _LocalDdp(DDPStrategy):
         super().setup_distributed()  # it keeps a group that it finds
 
 
+class _KeepIgnoringSigterm(pl.Callback):
+    """Lightning stops on SIGTERM even where it is ignored, as in a SLURM job that waits to be requeued."""
+
+    def setup(self, trainer: pl.Trainer, pl_module: pl.LightningModule, stage: str) -> None:
+        self._ignored = signal.getsignal(signal.SIGTERM) is signal.SIG_IGN
+
+    def on_train_start(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
+        if self._ignored and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+
+
 def silence_lightning() -> None:
     for name in ("pytorch_lightning", "lightning_fabric"):
         logging.getLogger(name).setLevel(logging.ERROR)
@@ -99,7 +112,7 @@ def _trainer(settings: dict[str, Any], folder: Path) -> pl.Trainer:
             problem = "ctgexp does its own tracking, progress, batching and checkpoints. Leave it out."
             raise SettingError(f"trainer.{key}", settings[key], problem)
     ours: dict[str, Any] = fixed | {
-        "callbacks": [last_epoch, *(settings.get("callbacks") or [])],
+        "callbacks": [last_epoch, _KeepIgnoringSigterm(), *(settings.get("callbacks") or [])],
         # Inside a SLURM job, Lightning would otherwise expect a task a device, and requeue the job itself.
         "plugins": [LightningEnvironment(), _WholeCheckpoints(), *(settings.get("plugins") or [])],
     }

@@ -48,10 +48,20 @@ def _raising_signals() -> Iterator[None]:
 
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = {
-        n: signal.signal(n, handle) for n in numbers if signal.getsignal(n) not in (signal.SIG_IGN, None)
+        number: signal.signal(number, signal.SIG_IGN if _is_submitits(number) else handle)
+        for number in numbers
+        if signal.getsignal(number) not in (signal.SIG_IGN, None)
     }
     try:
         yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def _is_submitits(number: int) -> bool:
+    """submitit lets SIGTERM pass: SLURM warns with it, and does not requeue a job that has already exited.
+
+    Ignoring the signal does the same, and worker processes inherit that.
+    """
+    return getattr(signal.getsignal(number), "__module__", "").startswith("submitit.")

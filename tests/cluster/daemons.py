@@ -1,15 +1,19 @@
-"""A one-node SLURM and an MLflow server, on loopback and with all their files in one folder."""
+"""A one-node SLURM, PostgreSQL and an MLflow server, on loopback and with all their files in one folder."""
 
 import getpass
 import os
+import secrets
 import shutil
 import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psutil
+import psycopg
 import pytest
 
 _SLURM_CONF = """\
@@ -18,7 +22,7 @@ SlurmctldHost={host}(127.0.0.1)
 SlurmctldPort={ports[0]}
 SlurmdPort={ports[1]}
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
-AuthInfo=socket={folder}/munge.socket
+AuthInfo=socket={folder}/munge.socket,cred_expire=5
 SlurmUser={user}
 SlurmdUser={user}
 ProctrackType=proctrack/linuxproc
@@ -27,12 +31,17 @@ MpiDefault=none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
+SchedulerParameters=sched_interval=2
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+KillWait=3
 StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
 NodeName={host} NodeAddr=127.0.0.1 CPUs=2
-PartitionName=main Nodes=ALL Default=YES State=UP
+PartitionName=main Nodes=ALL Default=YES State=UP GraceTime=8
+PartitionName=urgent Nodes=ALL State=UP PriorityTier=2
 """
 
 
@@ -48,17 +57,24 @@ def output_of(*command):
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
 
 
+def wait_until(holds, process, seconds=300):
+    """False if `process` ends first, or the time does."""
+    deadline = time.monotonic() + seconds
+    while not holds():
+        if process.poll() is not None or time.monotonic() > deadline:
+            return False
+        time.sleep(0.5)
+    return True
+
+
 @contextmanager
-def daemon(folder, name, command, is_ready):
+def daemon(folder, name, command, is_ready, user=None):
     log = folder / f"{name}.log"
     with log.open("w") as file:
-        process = psutil.Popen([str(word) for word in command], stdout=file, stderr=file, cwd=folder)
+        process = psutil.Popen(list(map(str, command)), stdout=file, stderr=file, cwd=folder, user=user)
     try:
-        deadline = time.monotonic() + 180
-        while not is_ready():
-            if process.poll() is not None or time.monotonic() > deadline:
-                pytest.fail(f"{name} did not start:\n{log.read_text()[-3000:]}")
-            time.sleep(0.5)
+        if not wait_until(is_ready, process):
+            pytest.fail(f"{name} did not start:\n{log.read_text()[-3000:]}")
         yield process
     finally:
         family = [process, *process.children(recursive=True)] if process.poll() is None else []
@@ -100,7 +116,39 @@ def slurm(folder, monkeypatch):
 
 
 @contextmanager
-def mlflow_server(folder, monkeypatch):
+def postgres(*databases):
+    """Yields its daemon, and the URL of each database. Its files are its own, since it refuses to be root."""
+    search = os.pathsep.join([*map(str, Path("/usr/lib/postgresql").glob("*/bin")), os.environ["PATH"]])
+    if not (initdb := shutil.which("initdb", path=search)):
+        pytest.fail("PostgreSQL is missing. On Debian: apt install postgresql")
+    programs, user = Path(initdb).resolve().parent, "nobody" if os.geteuid() == 0 else None
+    (port,), password = free_ports(1), secrets.token_hex(8)
+    server = f"ctgexp:{password}@127.0.0.1:{port}"
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "password").write_text(password)
+        if user:
+            shutil.chown(folder, user)
+        setup = [
+            initdb,
+            "data",
+            "--username=ctgexp",
+            "--pwfile=password",
+            "--auth=scram-sha-256",
+            "--no-sync",
+        ]
+        subprocess.run([*setup, "--encoding=UTF8"], cwd=folder, user=user, check=True, capture_output=True)
+        command = [programs / "postgres", "-D", "data", "-F", "-h", "127.0.0.1", "-p", port, "-k", ""]
+        ask = programs / "pg_isready", "--host=127.0.0.1", f"--port={port}"
+        with daemon(folder, "postgres", command, lambda: "accepting" in output_of(*ask), user) as process:
+            with psycopg.connect(f"postgresql://{server}/postgres", autocommit=True) as connection:
+                for database in databases:
+                    connection.execute(f"CREATE DATABASE {database}")
+            yield process, [f"postgresql+psycopg://{server}/{database}" for database in databases]
+
+
+@contextmanager
+def mlflow_server(folder, monkeypatch, database):
     (port,) = free_ports(1)
 
     def answers():
@@ -110,25 +158,8 @@ def mlflow_server(folder, monkeypatch):
         return False
 
     monkeypatch.setenv("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    command = [
-        sys.executable,
-        "-m",
-        "mlflow",
-        "server",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        port,
-        "--workers",
-        1,
-    ]
-    command += [
-        "--backend-store-uri",
-        f"sqlite:///{folder}/server.db",
-        "--artifacts-destination",
-        folder / "files",
-    ]
+    command = [sys.executable, "-m", "mlflow", "server", "--host=127.0.0.1", f"--port={port}", "--workers=1"]
+    command += ["--backend-store-uri", database, "--artifacts-destination", folder / "files"]
     with daemon(folder, "mlflow", command, answers) as server:
-        yield server
+        yield server, f"http://127.0.0.1:{port}"
