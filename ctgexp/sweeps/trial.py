@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from copy import deepcopy
 from dataclasses import dataclass
 
 import optuna
@@ -74,4 +75,18 @@ class Trial(Job):
         if len(folds) in trial.study.get_trials(deepcopy=False)[trial.number].intermediate_values:
             return False  # it passed this fold before it was interrupted
         trial.report(measure(pd.concat(fold.predictions for fold in folds))[self.metric], len(folds))
+        return is_behind(trial)
+
+
+def is_behind(trial: optuna.Trial) -> bool:
+    """Ask the pruner about a trial's score over all its folds so far.
+
+    Optuna's median pruner judges by the best step, as suits a learning curve. Here that would let one lucky
+    first fold carry a trial to the end, so it is shown the newest score at every step.
+    """
+    if not isinstance(trial.study.pruner, optuna.pruners.PercentilePruner):
         return trial.should_prune()
+    shown = deepcopy(trial.study.get_trials(deepcopy=False)[trial.number])
+    scores = shown.intermediate_values
+    shown.intermediate_values = dict.fromkeys(scores, scores[max(scores)])
+    return bool(trial.study.pruner.prune(trial.study, shown))

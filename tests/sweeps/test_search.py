@@ -9,7 +9,7 @@ from optuna.trial import TrialState
 from ctgexp.data.simulated import Simulated
 from ctgexp.sweeps.multirun import LostJobs, Multirun
 from ctgexp.sweeps.study import add_new_point
-from ctgexp.sweeps.trial import Trial
+from ctgexp.sweeps.trial import Trial, is_behind
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 from tests.processes import run_until_killed
@@ -100,6 +100,17 @@ def test_a_trial_that_keeps_killing_its_process_is_given_up(cli, monkeypatch):
     monkeypatch.setattr(Multirun, "launch", die)
     status, _, error = cli(*SEARCH, RATE, "hydra.sweeper.n_trials=1")
     assert (status, "its process died 3 times" in error) == (1, True)
+
+
+@pytest.mark.parametrize(("direction", "sign"), [("maximize", 1), ("minimize", -1)])
+@pytest.mark.parametrize(("scores", "pruned"), [((0.95, 0.6), True), ((0.5, 0.75), False), ((0.5,), False)])
+def test_a_lucky_first_fold_saves_no_trial_from_pruning(direction, sign, scores, pruned):
+    study = optuna.create_study(direction=direction, pruner=optuna.pruners.MedianPruner(1, n_warmup_steps=2))
+    study.add_trial(optuna.create_trial(value=0, intermediate_values={1: sign * 0.7, 2: sign * 0.7}))
+    trial = study.ask()
+    for folds, score in enumerate(scores, start=1):
+        trial.report(sign * score, folds)
+    assert is_behind(trial) == pruned
 
 
 def test_every_point_of_a_small_space_is_drawn_once():
