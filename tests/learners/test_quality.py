@@ -58,7 +58,7 @@ def test_precision_and_recall_have_their_known_values():
     assert share_covered(torch.tensor([[-1.1], [-0.9], [4.9], [5.1]]), line, neighbours=1) == 0.5
 
 
-def test_inception_from_a_local_file_gives_the_features_of_torchmetrics(monkeypatch):
+def test_inception_from_a_local_file_gives_the_features_of_the_standard_fid(monkeypatch):
     with monkeypatch.context() as patch:  # the library cannot build the network without loading some file
         patch.setattr(NoTrainInceptionV3, "load_state_dict", lambda network, state: None)
         torch.save({}, "empty.pth")
@@ -69,6 +69,7 @@ def test_inception_from_a_local_file_gives_the_features_of_torchmetrics(monkeypa
     pixels = torch.randint(256, (4, 1, 16, 16), dtype=torch.uint8)
     features = quality.features(pixels / 127.5 - 1)
     library = FrechetInceptionDistance(feature_extractor_weights_path="inception.pth").inception
+    library.use_antialias = False  # TensorFlow's resizing
     torch.testing.assert_close(features[:1], library(pixels[:1].expand(-1, 3, -1, -1)), atol=1e-3, rtol=1e-3)
     assert list(quality.distances(features[:2], features[2:])) == ["fid", "kid"]
 

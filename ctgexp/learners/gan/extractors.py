@@ -11,8 +11,7 @@ import timm
 import torch
 from torch import Tensor
 from torch.nn import functional
-from torch_fidelity.feature_extractor_inceptionv3 import URL_INCEPTION_V3
-from torchmetrics.image.fid import NoTrainInceptionV3
+from torch_fidelity.feature_extractor_inceptionv3 import URL_INCEPTION_V3, FeatureExtractorInceptionV3
 
 from ctgexp.errors import InputError
 from ctgexp.learners.hardware import plain_layout_on_mps
@@ -69,8 +68,9 @@ def _inception(state: dict[str, Tensor], device: torch.device) -> Extractor:
     safe = io.BytesIO()
     torch.save(state, safe)
     safe.seek(0)
-    network = NoTrainInceptionV3("inception-v3-compat", ["2048"], safe).to(device)  # type: ignore[arg-type]
-    return lambda images: network((255 * images).round().byte())
+    # It resizes as TensorFlow 1 did, which defines FID. torchmetrics' subclass antialiases instead.
+    network = FeatureExtractorInceptionV3("inception-v3-compat", ["2048"], safe).to(device).eval()
+    return lambda images: network((255 * images).round().byte())[0]
 
 
 def _resnet(state: dict[str, Tensor], device: torch.device) -> Extractor:
