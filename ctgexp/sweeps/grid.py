@@ -20,7 +20,8 @@ from ctgexp.runs.starting import starting_point
 from ctgexp.sweeps.jobs import Outcome, Plan, WholeRun
 from ctgexp.sweeps.multirun import Multirun, common_name
 from ctgexp.system import console
-from ctgexp.system.storage import copy_files, fingerprint, write_json
+from ctgexp.system.output import clear_output, write_output
+from ctgexp.system.storage import fingerprint, write_json
 from ctgexp.tracking.finished import read_sound
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store
@@ -46,6 +47,8 @@ def run_grid(multirun: Multirun) -> None:
     size = size or (len(points) if multirun.workers > 1 else 1)
     again = f"To keep its finished runs and do the rest, add resume={parent.id[:12]} to the same command."
     with multirun.under(parent, [store.uri], again):
+        if output:
+            clear_output(output, [Path(plan.changes["output"]).name for plan in plans.values()])
         outcomes: list[Outcome] = []
         for first in range(0, len(points), size):
             outcomes += multirun.launch(WholeRun(parent.id, plans), points[first : first + size], first)
@@ -110,7 +113,7 @@ def _parent(
 ) -> TrackedRun:
     identity = fingerprint([sorted(settings(config).items()) for config in configs])
     if (reference := configs[0].get("resume")) is not None:
-        earlier = store.find(str(reference), finished=False, kind="sweep")
+        earlier = store.find_to_resume(str(reference), "sweep")
         if earlier.tags.get(_FINGERPRINT_TAG) != identity:
             advice = "Give the command that began it, or leave resume out."
             raise SettingError("resume", reference, f"{earlier.name} had other settings. {advice}")
@@ -135,6 +138,6 @@ def _compare(store: Store, parent: TrackedRun, output: Path | None) -> None:
         write_comparison(folder / "comparison.html", rankings)
         parent.log_folder(folder)
         if output:
-            copy_files(folder, output)
+            write_output(folder, output, add=True)
     console.say(f"\nReport  {output / 'comparison.html' if output else parent.location('comparison.html')}")
     console.say(f"Sweep   {parent.id}  (browse it with `ctgexp ui`)")

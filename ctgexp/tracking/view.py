@@ -2,6 +2,7 @@
 
 import json
 
+from ctgexp.tracking.run import experiment_ids
 from ctgexp.tracking.store import Store
 from ctgexp.tracking.tags import KIND_TAG
 
@@ -16,7 +17,7 @@ _VIEW = {
 
 def start_page(store: Store) -> str:
     """Save a view of the table of runs in the newest run's experiment, and return its address in the UI."""
-    ours = [e.experiment_id for e in store.client.search_experiments(filter_string="name LIKE 'ctgexp%'")]
+    ours = experiment_ids(store.client, "name LIKE 'ctgexp%'")
     newest = store.client.search_runs(ours, max_results=1) if ours else []
     if not newest:
         return "/#/experiments?workflowType=machine_learning"

@@ -30,6 +30,12 @@ def test_a_second_run_replaces_the_first_and_nothing_else(cli, no_figures):
     assert names() == names(Path("fresh")) | {"notes.txt", "model/notes.txt"}
 
 
+def test_a_smaller_grid_leaves_nothing_of_a_larger_one(cli, no_figures):
+    for seeds in ("1,2", "3"):
+        assert cli("-m", *SMALL, "model=decision_tree", f"name=choice({seeds})", "output=out")[0] == 0
+    assert {path.name for path in OUT.glob("[!.]*")} == {"0-3", "comparison.html", "comparison.json"}
+
+
 def test_a_sweep_replaces_the_runs_of_an_earlier_sweep():
     run, comparison = tree("run", {"summary.json": ""}), tree("comparison", {"comparison.html": ""})
     write_output(run, OUT / "2-by-hand")

@@ -10,6 +10,7 @@ import pytest
 from ctgexp.errors import InputError
 from ctgexp.tracking.store import Store
 from ctgexp.tracking.tags import PRETRAINING_TAG, PROCESS_TAG, USER_TAG
+from tests.helpers import SMALL
 
 FAR = {PROCESS_TAG: json.dumps({"host": "node7", "pid": 1, "began": 0})}
 
@@ -45,6 +46,11 @@ def test_resuming_the_latest_passes_over_all_that_may_be_somebody_elses(kind):
         "stopped",
         "elsewhere",
     ]
+
+
+def test_a_grid_does_not_take_over_a_colleagues(cli):
+    begin("theirs", FAR | {USER_TAG: "colleague"}, kind="sweep")
+    assert "started by colleague" in cli("-m", *SMALL, "model=svm", "seed=1,2", "resume=theirs")[2]
 
 
 def test_a_live_process_on_this_machine_keeps_its_run(cli):
