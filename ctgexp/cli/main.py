@@ -16,6 +16,7 @@ import ctgexp
 from ctgexp.cli import commands
 from ctgexp.config.choices import group_choices
 from ctgexp.errors import InputError, Interrupted, RunError, name_choices
+from ctgexp.system.encoding import spell_out_on_standard_streams
 from ctgexp.system.interrupts import guarded
 
 _HELP = """\
@@ -50,6 +51,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # collecting all of torch on the way out would take seconds
+    spell_out_on_standard_streams()
     try:
         with guarded():
             _dispatch(list(sys.argv[1:] if argv is None else argv))

@@ -13,6 +13,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
+from ctgexp.system.encoding import encodable
+
 Item = TypeVar("Item")
 
 # Markup is off, because ids and paths come from users and must be shown as they are.
@@ -21,7 +23,7 @@ err = Console(markup=False, highlight=False, emoji=False, force_jupyter=False, s
 
 
 def say(text: str = "", style: str | None = None) -> None:
-    out.print(text, style=style, soft_wrap=True)
+    out.print(encodable(text, out.encoding), style=style, soft_wrap=True)
 
 
 def note(text: str) -> None:
@@ -36,9 +38,10 @@ def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, long_nam
     """With `long_names`, only the first column wraps on a narrow screen."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for title in header:
-        table.add_column(title, overflow="fold", no_wrap=long_names and bool(table.columns))
+        no_wrap = long_names and bool(table.columns)
+        table.add_column(encodable(title, out.encoding), overflow="fold", no_wrap=no_wrap)
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*(encodable(cell, out.encoding) for cell in row))
     out.print(table)
 
 

@@ -2,10 +2,11 @@
 
 import os
 import socket
+import subprocess
 import sys
 from argparse import ArgumentParser, Namespace
 
-from ctgexp.errors import InputError, without_password
+from ctgexp.errors import InputError, RunError, without_password
 
 _HOST = "127.0.0.1"
 
@@ -29,18 +30,15 @@ def run(arguments: Namespace) -> None:
     store = Store()
     print("Open this in a few seconds. Ctrl-C stops the server.")
     print(f"http://{_HOST}:{arguments.port}{start_page(store)}", flush=True)
-    options = [
-        "--backend-store-uri",
-        store.uri,
-        "--host",
-        _HOST,
-        "--port",
-        str(arguments.port),
-        "--workers",
-        "1",
-    ]
+    options = ["--backend-store-uri", store.uri, "--host", _HOST, "--port", str(arguments.port)]
+    options += ["--workers", "1", "--uvicorn-opts", "--log-level warning"]
     os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")  # saves a dozen processes
-    os.execv(
-        sys.executable,
-        [sys.executable, "-m", "mlflow", "ui", *options, "--uvicorn-opts", "--log-level warning"],
-    )
+    _become([sys.executable, "-m", "mlflow", "ui", *options])
+
+
+def _become(command: list[str]) -> None:
+    if sys.platform != "win32":
+        os.execv(command[0], command)
+    # On Windows, execv splits arguments at their spaces, and returns to the prompt with the server running.
+    elif status := subprocess.call(command):
+        raise RunError(f"MLflow's server ended with status {status}. Its own message is above.")
