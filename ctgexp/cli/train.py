@@ -20,9 +20,9 @@ from ctgexp.config.compose import (
     compose_config,
     explain,
     only_resumes,
-    open_trainer_keys,
     plain,
 )
+from ctgexp.config.overrides import for_hydra
 from ctgexp.errors import InputError, RunError
 from ctgexp.system.environment import cache_folder, conf_folder, variables
 
@@ -61,7 +61,7 @@ def train(arguments: list[str]) -> None:
         _run(compose_config(overrides))
         return
     spreads = _spreads_folds(flags, overrides)
-    argv = ["ctgexp", *flags, *["--multirun"] * spreads, *_NO_HYDRA_OUTPUT, *open_trainer_keys(overrides)]
+    argv = ["ctgexp", *flags, *["--multirun"] * spreads, *_NO_HYDRA_OUTPUT, *for_hydra(overrides)]
     if {"--config-path", "-cp"} & set(flags):  # which replaces conf/, where the Optuna sweeper is
         argv.append(f'hydra.searchpath=["file://{conf_folder().as_posix()}"]')
     Plugins.instance()  # registers Hydra's own choices, so that ours comes after them
@@ -91,7 +91,7 @@ def _spreads_folds(flags: list[str], overrides: list[str]) -> bool:
 
 def _job(config: DictConfig) -> float:
     try:
-        return _run(plain(config))
+        return _run(plain(config, HydraConfig.get().overrides.task))
     except (InputError, RunError) as error:
         if HydraConfig.get().mode is RunMode.RUN:
             raise _Failed(error) from None

@@ -1,7 +1,6 @@
 """Composing a config with Hydra, and saying what is wrong when that fails."""
 
 import logging
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from ctgexp.config.choices import group_choices
+from ctgexp.config.overrides import check_added_keys, for_hydra
 from ctgexp.errors import InputError, name_choices
 from ctgexp.system.environment import conf_folder
 
@@ -31,7 +31,7 @@ logging.getLogger("hydra.utils").addHandler(logging.NullHandler())  # it logs th
 def compose_config(overrides: Sequence[str], folders: Sequence[Path] = ()) -> Config:
     """`folders` hold users' own YAML files, in subfolders named after their groups."""
     try:
-        config = plain(_compose(open_trainer_keys(overrides), folders))
+        config = plain(_compose(for_hydra(overrides), folders), overrides)
     except CONFIG_ERRORS as error:
         raise explain(error, overrides, folders) from None
     return {key: config[key] for key in PER_ATTEMPT} if only_resumes(overrides) else config
@@ -43,8 +43,9 @@ def only_resumes(overrides: Sequence[str]) -> bool:
     return given.get("resume", "null") != "null" and given.keys() <= set(PER_ATTEMPT)
 
 
-def plain(config: DictConfig) -> Config:
-    """Resolved, in Python's own types: config objects go no further."""
+def plain(config: DictConfig, overrides: Sequence[str] = ()) -> Config:
+    """Resolved, in Python's own types: config objects go no further. `overrides` are checked against it."""
+    check_added_keys(overrides, cast(Config, OmegaConf.to_container(config)))
     try:
         return cast(Config, OmegaConf.to_container(config, resolve=True, throw_on_missing=True))
     except OmegaConfBaseException as error:
@@ -60,16 +61,6 @@ def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def open_trainer_keys(arguments: Sequence[str]) -> list[str]:
-    """Let any of Lightning's keys be set without Hydra's `+`. They are checked when the run is set up."""
-    return [f"++{word}" if word.startswith("trainer.") else _quote_run(word) for word in arguments]
-
-
-def _quote_run(argument: str) -> str:
-    """A run's id is text, although Hydra would read 0123 or 12e4 as a number."""
-    return re.sub(r"^(resume|model\.pretrained)=([0-9a-f]+)$", r"\1='\2'", argument)
-
-
 def explain(error: Exception, overrides: Sequence[str], folders: Sequence[Path] = ()) -> InputError:
     """Name the override that is at fault, its choices and the nearest of them."""
     for launcher, extra in _LAUNCHER_EXTRAS.items():
@@ -79,7 +70,7 @@ def explain(error: Exception, overrides: Sequence[str], folders: Sequence[Path] 
             )
     groups = group_choices(folders)
     selections, keys = [], []
-    for text in overrides:
+    for text in for_hydra(overrides):
         try:
             override = OverridesParser.create().parse_overrides([text])[0]
         except HydraException:

@@ -9,7 +9,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Transformer, ValueType
 from hydra.errors import HydraException
 
-from ctgexp.config.compose import explain, open_trainer_keys
+from ctgexp.config.compose import explain
+from ctgexp.config.overrides import for_hydra
 from ctgexp.errors import InputError
 
 
@@ -49,7 +50,7 @@ def read_axes(
     params: Mapping[str, Any], arguments: Sequence[str], loader: ConfigLoader
 ) -> tuple[list[str], list[Axis]]:
     """The fixed overrides, and the axes. The command line's `arguments` win over a file's `params`."""
-    lines = open_trainer_keys([f"{k}={'null' if value is None else value}" for k, value in params.items()])
+    lines = for_hydra([f"{k}={'null' if value is None else value}" for k, value in params.items()])
     try:
         overrides = OverridesParser.create(loader).parse_overrides([*lines, *arguments])
     except HydraException as error:

@@ -82,7 +82,9 @@ class Multirun:
         try:
             with open_dict(config):
                 del config["hydra"]
-            return plain(config) if resolve else OmegaConf.to_container(config)  # type: ignore[return-value]
+            if resolve:
+                return plain(config, overrides)
+            return OmegaConf.to_container(config)  # type: ignore[return-value]
         finally:
             HydraConfig.instance().cfg = before
 

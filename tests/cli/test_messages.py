@@ -28,6 +28,9 @@ from tests.helpers import TINY
         ("window.minutes=500", "longer than every recording"),
         ("model.lr=[", "is not an override"),
         ("capsnet", "key=value"),
+        ("+epochs=1", "Did you mean trainer.max_epochs?"),
+        ("++lr=1", "Did you mean model.lr?"),
+        ("+modle.lr=1", "Did you mean model?"),
     ],
 )
 def test_bad_input_gets_one_message_before_any_training(cli, monkeypatch, override, message):

@@ -1,0 +1,84 @@
+"""Overrides as users type them, put into Hydra's grammar; and added keys that nothing would read."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+import yaml
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from ctgexp.errors import InputError
+from ctgexp.system import console
+from ctgexp.system.environment import conf_folder
+
+_PLAIN = re.compile(r"[\w./,+-]*", re.ASCII)  # needs no parser to tell that it needs no quotes
+_GRAMMAR = re.compile(r"""[\[{'"]|(choice|range|interval|glob|tag|sort|shuffle|int|float|str|bool)\(""")
+
+
+def for_hydra(arguments: Sequence[str]) -> list[str]:
+    """Any of Lightning's keys may be set without Hydra's `+`. They are checked when the run is set up."""
+    return [_quoted(f"++{word}" if word.startswith("trainer.") else word) for word in arguments]
+
+
+def _quoted(argument: str) -> str:
+    """Hydra takes only ASCII letters and a few symbols without quotes, and paths and names hold more."""
+    key, _, value = argument.partition("=")
+    if key in ("resume", "model.pretrained") and re.fullmatch("[0-9a-f]+", value):
+        return f"{key}='{value}'"  # a run's id, although Hydra would read 0123 or 12e4 as a number
+    if _parses(value):
+        return argument
+    start, end = "[]" if value.startswith("[") and value.endswith("]") else ("", "")
+    items = [item.strip() for item in value.removeprefix(start).removesuffix(end).split(",")]
+    if any(_GRAMMAR.match(item) for item in items):
+        return argument  # meant as Hydra's grammar, so Hydra says what is wrong with it
+    items = [item if _parses(item) else QuotedString(item, Quote.single).with_quotes() for item in items]
+    return f"{key}={start}{','.join(items)}{end}"
+
+
+def _parses(value: str) -> bool:
+    try:
+        return bool(_PLAIN.fullmatch(value) or OverridesParser.create().parse_overrides([f"key={value}"]))
+    except HydraException:
+        return False
+
+
+def check_added_keys(overrides: Sequence[str], unresolved: Mapping[str, Any]) -> None:
+    """A top-level key that `+` adds does nothing, unless an interpolation reads it.
+
+    One that is like a real setting is refused. Any other may be meant as a label, and gets a warning.
+    """
+    added = {re.split("[.=@]", text.lstrip("+"))[0]: text for text in overrides if text.startswith("+")}
+    for key, text in added.items():
+        read = re.search(
+            rf"\$\{{[^}}]*(?<!\w)(?<!\w\.){re.escape(key)}\b", json.dumps(unresolved, default=str)
+        )
+        if read or key not in unresolved or key in _top_level_keys():
+            continue
+        if meant := _settings_like(key, unresolved):
+            raise InputError(f"{text}: nothing reads {key}. Did you mean {' or '.join(meant)}?")
+        _warn_once(f"{text} changes nothing: it is only recorded with the run.")
+
+
+def _settings_like(key: str, config: Mapping[str, Any]) -> list[str]:
+    groups = {name: node for name, node in config.items() if name in _top_level_keys() - {"choices", "paper"}}
+    names = [f"{group}.{name}" for group, node in groups.items() if isinstance(node, dict) for name in node]
+    alike = [name for name in names if re.search(rf"\.(max_)?{re.escape(key.removesuffix('s'))}s?$", name)]
+    return alike or get_close_matches(key, groups, n=1, cutoff=0.8)
+
+
+@cache
+def _top_level_keys() -> set[str]:
+    root = yaml.safe_load((conf_folder() / "config.yaml").read_text(encoding="utf-8"))
+    groups = (group for entry in root["defaults"] if isinstance(entry, dict) for group in entry)
+    return {*root, *groups, "hydra", "paper"}
+
+
+@cache
+def _warn_once(text: str) -> None:
+    """A sweep composes its config many times."""
+    console.warn(text)
