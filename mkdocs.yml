@@ -31,10 +31,12 @@ nav:
       - examples/own_estimator.md
       - examples/own_network.md
       - examples/own_data.md
+      - examples/paper.md
   - Use:
       - python.md
       - configuration.md
       - evaluation.md
+      - paper.md
       - own-data.md
       - formats.md
       - saved-models.md

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ctgexp.api.data import features, folds, load_cohort
     from ctgexp.api.evaluation import compare, evaluate, evaluate_predictions, run
+    from ctgexp.api.exporting import export
     from ctgexp.api.finished_runs import blend, timeline
     from ctgexp.api.pretraining import pretrain
     from ctgexp.api.recordings import encode, load_model, read
@@ -25,6 +26,7 @@ __all__ = [
     "encode",
     "evaluate",
     "evaluate_predictions",
+    "export",
     "features",
     "folds",
     "load_cohort",
@@ -37,6 +39,7 @@ __all__ = [
 _MODULES = {
     "api.data": ("features", "folds", "load_cohort"),
     "api.evaluation": ("compare", "evaluate", "evaluate_predictions", "run"),
+    "api.exporting": ("export",),
     "api.finished_runs": ("blend", "timeline"),
     "api.pretraining": ("pretrain",),
     "api.recordings": ("encode", "load_model", "read"),

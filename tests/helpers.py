@@ -1,8 +1,11 @@
 """Small inputs that several test files share."""
 
+import shutil
+import subprocess
 from functools import cache
 
 import numpy as np
+import pytest
 
 from ctgexp.config.build import build
 from ctgexp.config.choices import group_choices
@@ -54,3 +57,15 @@ def tiny_model(name):
     gan += ["model.generator_width=2", "model.critic_width=2", "window.count=1"]
     signal = ["window.minutes=5"] * (config_of(f"model={name}")["choices"]["encoder"] == "signal")
     return ["image_size=32", *gan * ("gan" in name), *signal]
+
+    return ["image_size=32", *gan * ("gan" in name)]
+
+
+def compile_latex(file):
+    """Returns pdflatex's log. The rest of the test is skipped where it is absent."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex: Debian's texlive-latex-base and texlive-latex-recommended")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", file.name]
+    done = subprocess.run(command, cwd=file.parent, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+    return done.stdout

@@ -9,6 +9,7 @@ import pytest
 from nbclient import NotebookClient
 
 import ctgexp
+from tests.helpers import compile_latex
 
 ROOT = Path(__file__).parents[1]
 DOCUMENTED = [
@@ -31,6 +32,8 @@ def test_an_example_runs_as_a_notebook_and_shows_tables_and_progress(path):
     assert any("<table" in message for message in messages)
     assert any("<progress" in message for message in messages)
     assert "<progress" not in str(notebook)
+    if path.stem == "paper":
+        compile_latex(Path("paper/tables.tex"))
 
 
 @pytest.mark.parametrize("module", DOCUMENTED)

@@ -8,12 +8,18 @@ import pandas as pd
 
 from ctgexp.evaluation.comparison import Ranking
 from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.report.comparison import ranking_remarks, ranking_table, ranking_title, rankings_json
+from ctgexp.report.comparison import (
+    PAIR_COLUMNS,
+    ranking_remarks,
+    ranking_table,
+    ranking_title,
+    rankings_json,
+)
 from ctgexp.report.content import Table
-from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard
+from ctgexp.report.export.folder import Paper
+from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard, with_interval
 from ctgexp.runs.lifecycle import Concluded
 
-_PAIR_COLUMNS = ["a", "b", "delta", "low", "high", "p", "records", "rarest_class", "p_uncorrected"]
 Block = tuple[str, Iterable[str], Table]  # a title, remarks, and a table
 
 
@@ -60,7 +66,7 @@ class RunResult(_Shown):
     """
 
     def __init__(self, concluded: Concluded) -> None:
-        self._finished = concluded.finished
+        self._finished, self._outcomes = concluded.finished, concluded.info.result.task.outcomes
         self.summary: dict[str, Any] = concluded.summary
         self.metrics: dict[str, float] = dict(self.summary["metrics"])
         self.predictions: pd.DataFrame = self._finished.predictions.copy()
@@ -91,10 +97,34 @@ class Comparison(_Shown):
     def __init__(self, rankings: Sequence[Ranking]) -> None:
         content = rankings_json(rankings)
         self.runs = pd.DataFrame(content["runs"])
-        self.pairs = pd.DataFrame(content["pairs"], columns=_PAIR_COLUMNS)
+        self.pairs = pd.DataFrame(content["pairs"], columns=PAIR_COLUMNS)
         self.rows = pd.DataFrame(content["rows"])
-        self.row_pairs = pd.DataFrame(content["row_pairs"], columns=_PAIR_COLUMNS)
+        self.row_pairs = pd.DataFrame(content["row_pairs"], columns=PAIR_COLUMNS)
         self._blocks = [(ranking_title(r), ranking_remarks(r), ranking_table(r)) for r in rankings]
+
+
+class Export(_Shown):
+    """What `export` returns: the content of its CSV files and of ``methods.md``.
+
+    Attributes
+    ----------
+    results, pairs, cohort, flow, subgroups : DataFrame
+        Each begins with the column ``setting``: the data, outcome and protocol that its row belongs to.
+    methods : str
+        In Markdown.
+    """
+
+    def __init__(self, paper: Paper) -> None:
+        self.results: pd.DataFrame = paper.tables["results"]
+        self.pairs: pd.DataFrame = paper.tables["pairs"]
+        self.cohort: pd.DataFrame = paper.tables["cohort"]
+        self.flow: pd.DataFrame = paper.tables["flow"]
+        self.subgroups: pd.DataFrame = paper.tables["subgroups"]
+        self.methods: str = paper.methods
+        self._blocks = []
+        for analysis in paper.analyses:
+            rows = [[name, with_interval(run.metrics, "auc")] for run, name in analysis.names.items()]
+            self._blocks.append((analysis.title, analysis.remarks(), Table(["Model", "AUC"], rows)))
 
 
 def finished_runs(runs: Sequence[Any]) -> list[FinishedRun]:

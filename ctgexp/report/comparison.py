@@ -18,10 +18,11 @@ from ctgexp.system import console
 from ctgexp.system.storage import FORMAT
 from ctgexp.types import Notice
 
+PAIR_COLUMNS = ["a", "b", "delta", "low", "high", "p", "records", "rarest_class", "p_uncorrected"]
 _LEVEL = 0.05
 _SHOWN_METRICS = ("auc", "pr_auc", "sensitivity", "specificity", "brier")
-_OF_THE_SETTING = ("simulated", "leaky", "shuffled")  # notices that a whole ranking shares
-_UNMARKED = (*_OF_THE_SETTING, "not_saved", "own_code")  # the last two say nothing of a result
+OF_THE_SETTING = ("simulated", "leaky", "shuffled")  # notices that a whole ranking shares
+UNMARKED = (*OF_THE_SETTING, "not_saved", "own_code")  # the last two say nothing of a result
 _METHOD = (
     "Differences are paired over the records that both runs scored (DeLong's test). Their 95% intervals are "
     "for one pair; p is corrected for the number of pairs (Holm). None covers the randomness of training."
@@ -42,29 +43,16 @@ def print_rankings(rankings: Sequence[Ranking]) -> None:
 
 def ranking_table(ranking: Ranking) -> Table:
     behind = {pair.b: difference_cells(pair) for pair in ranking.pairs if pair.a is ranking.runs[0]}
-    table = _metrics_table(ranking, ["auc"])
-    gaps = [*(behind.get(run, ["", ""]) for run in ranking.runs), *[["", ""]] * len(BASELINE_TITLES)]
-    header = ["Run", "AUC (95% interval)", *table.header[2:], "Behind the first by", "p"]
-    return Table(header, [[*row, *gap] for row, gap in zip(table.rows, gaps, strict=True)])
-
-
-def _metrics_table(ranking: Ranking, names: Sequence[str]) -> Table:
-    header = ["Run", *(TITLES[name] for name in names)]
     rows = [
-        [_marked(run, ranking), *(with_interval(run.metrics, name) for name in names)] for run in ranking.runs
+        [_marked(run, ranking), with_interval(run.metrics, "auc"), *behind.get(run, ["", ""])]
+        for run in ranking.runs
     ]
-    rows += baseline_rows(ranking, names)
-    if any(run.seeds for run in ranking.runs):
-        header.append("AUC over seeds")
-        spreads = [*map(seed_spread, ranking.runs), *[""] * len(BASELINE_TITLES)]
-        rows = [[*row, spread] for row, spread in zip(rows, spreads, strict=True)]
-    return Table(header, rows)
+    rows += [[*row, "", ""] for row in _baseline_rows(ranking, ["auc"])]
+    return Table(["Run", "AUC (95% interval)", "Behind the first by", "p"], rows)
 
 
 def seed_spread(run: FinishedRun) -> str:
-    if not run.seeds:
-        return ""
-    return "SD {auc_seed_sd:.3f}, {auc_seed_min:.3f}–{auc_seed_max:.3f}".format_map(run.metrics)
+    return "AUC {auc_seed_min:.3f}–{auc_seed_max:.3f}, SD {auc_seed_sd:.3f}".format_map(run.metrics)
 
 
 def ranking_remarks(ranking: Ranking) -> list[str]:
@@ -120,7 +108,12 @@ def write_comparison(path: Path, rankings: Sequence[Ranking]) -> None:
 
 
 def _section(ranking: Ranking, number: int) -> Section:
-    tables = [_metrics_table(ranking, _SHOWN_METRICS)]
+    rows = [
+        [_marked(run, ranking), *(with_interval(run.metrics, name) for name in _SHOWN_METRICS)]
+        for run in ranking.runs
+    ]
+    header = ["Run", *(TITLES[name] for name in _SHOWN_METRICS)]
+    tables = [Table(header, [*rows, *_baseline_rows(ranking, _SHOWN_METRICS)])]
     if ranking.pairs:
         pairs = [
             [_name(p.a), _name(p.b), *difference_cells(p), f"{p.difference.records:,}"] for p in ranking.pairs
@@ -178,19 +171,21 @@ def _name(run: FinishedRun, most: int | None = None) -> str:
 
 
 def _marked(run: FinishedRun, ranking: Ranking) -> str:
-    """With what sets it apart within a ranking: records that it left out, and its own notices."""
-    marks = [tag.replace("_", " ") for tag in run.summary["notices"] if tag not in _UNMARKED]
+    """With what sets it apart within a ranking: its seeds' spread, records that it left out, its notices."""
+    marks = [tag.replace("_", " ") for tag in run.summary["notices"] if tag not in UNMARKED]
     if any(other.summary["excluded"].keys() != run.summary["excluded"].keys() for other in ranking.runs):
         marks.insert(0, f"{run.summary['n_records']:,} records")
+    if run.seeds:
+        marks.insert(0, seed_spread(run))
     return f"{_name(run)} ({', '.join(marks)})" if marks else _name(run)
 
 
 def _notices(rankings: Sequence[Ranking]) -> list[Notice]:
     found = (notice for ranking in rankings for notice in ranking.runs[0].summary["notices"].items())
-    return [Notice(tag, text) for tag, text in dict(found).items() if tag in _OF_THE_SETTING]
+    return [Notice(tag, text) for tag, text in dict(found).items() if tag in OF_THE_SETTING]
 
 
-def baseline_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
+def _baseline_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
     metrics = ranking.runs[0].metrics
     return [
         [title, *(with_interval(metrics, f"{rule}/{name}") for name in names)]

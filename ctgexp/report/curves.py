@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ctgexp.evaluation.curves import calibration_curve, decision_curve
-from ctgexp.report.style import GREY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +20,7 @@ def draw_calibration(axes: "Axes", models: Sequence[Styled]) -> None:
         axes.vlines(groups["score"], groups["low"], groups["high"], color=style["color"], alpha=0.5, lw=0.8)
         axes.plot(groups["score"], groups["share"], **{"marker": "o", **style, "markevery": 1}, clip_on=False)
         top = max(top, groups["score"].max(), groups["high"].max())
-    axes.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1, zorder=1)
+    axes.plot([0, 1], [0, 1], color="0.75", linewidth=0.7, zorder=1)
     axes.set(xlim=(0, min(1, top * 1.05)), ylim=(0, min(1, top * 1.05)))
 
 

@@ -51,7 +51,7 @@ class StoredRun:
         if unbuildable(node):
             raise InputError(
                 f"the records of {self.finished.name} were a Python object. Give them again, as dataset= of "
-                "ctgexp.blend or ctgexp.timeline."
+                "ctgexp.blend, ctgexp.timeline or ctgexp.export."
             )
         if not self.trust_code:
             refuse_foreign_code({"dataset": node}, self.folder)

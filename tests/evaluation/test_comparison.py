@@ -35,8 +35,8 @@ def test_seeds_are_one_row_and_the_old_keys_keep_every_run():
     aucs = [roc_auc_score(run.predictions.label, run.predictions.score) for run in seeds]
     (ranking,) = rank_runs([*seeds, other])
     shown = ranking_table(ranking).rows
-    assert [row[0] for row in shown[:2]] == ["net lr=1, mean of 3 seeds", "other other"]
-    assert shown[0][2] == f"SD {np.std(aucs, ddof=1):.3f}, {min(aucs):.3f}–{max(aucs):.3f}"
+    spread = f"AUC {min(aucs):.3f}–{max(aucs):.3f}, SD {np.std(aucs, ddof=1):.3f}"
+    assert [row[0] for row in shown[:2]] == [f"net lr=1, mean of 3 seeds ({spread})", "other other"]
 
     found = json.loads(json.dumps(rankings_json([ranking])))
     (row, _), (pair,) = found["rows"], found["row_pairs"]

@@ -69,6 +69,8 @@ def test_its_runs_models_and_studies_go_on(released, cli, monkeypatch, no_figure
     expected = json.loads(Path("scores.json").read_text())["timm"]
     assert ctgexp.load_model("timm").predict([simulate(1).record]) == pytest.approx(expected, abs=1e-6)
     assert len(ctgexp.compare("whole", "timm", "stopped").pairs) == 3
+    exported = ctgexp.export("whole", "timm", by="maternal_age:30")
+    assert (exported.results["calibration_intercept"].count(), len(exported.subgroups)) == (2, 4)
     assert cli(*SEARCH, "hydra.sweeper.n_trials=2")[0] == 0
     assert len(optuna.load_study(study_name="kept", storage="sqlite:///optuna.db").trials) == 2
 

@@ -1,0 +1,175 @@
+"""The five tables, as a paper prints them."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ctgexp.data.fields import HEADER_LABELS
+from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, RESAMPLES
+from ctgexp.evaluation.population import EVERYONE
+from ctgexp.report.comparison import difference_cells, seed_spread
+from ctgexp.report.export.analysis import Analysis
+from ctgexp.report.export.latex import Header, LatexTable, Row
+from ctgexp.report.scorecard import ALL_TITLES, BASELINE_TITLES, with_interval
+
+_BLOCKS = (
+    ("auc", "pr_auc", "tpr_at_fpr15"),
+    ("sensitivity", "specificity", "ppv"),
+    ("brier", "calibration_slope", "calibration_intercept"),
+)
+_FIELD_TITLES = {name: name.replace("_", " ").capitalize() for name in HEADER_LABELS.values()} | {
+    "records": "Records",
+    "minutes": "Length (min)",
+    "signal_loss": "Signal loss (share)",
+    "pH": "pH",
+    "bdecf": "BDecf",
+    "pco2": "pCO2",
+    "hie": "HIE",
+    "ck_kp": "CK/KP",
+    "nicu_days": "Days in the NICU",
+    "apgar1": "Apgar at 1 min",
+    "apgar5": "Apgar at 5 min",
+    "gestational_weeks": "Gestation (weeks)",
+    "maternal_age": "Maternal age (years)",
+    "first_stage_minutes": "First stage (min)",
+    "second_stage_minutes": "Second stage (min)",
+}
+_STEPS = {
+    "assessed": "Records in the data",
+    "excluded": " Excluded: {}",
+    "included": "Included",
+    "training only": " Used for training only",
+    "scored": "Scored",
+    "outcome": " {}",
+}
+_INTERVALS = f"In brackets, 95% intervals from {RESAMPLES:,} bootstrap draws."
+NO_DATA = "The records themselves were not at hand."
+
+
+def field_title(name: str) -> str:
+    return _FIELD_TITLES.get(name, name)
+
+
+def _signed(cells: Iterable[str]) -> list[str]:
+    return [re.sub(r"-(?=\d)", "−", cell) for cell in cells]
+
+
+def _results(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+    rows: list[Row] = []
+    for block in _BLOCKS:
+        rows.append(Header(["Model", *(ALL_TITLES[name] for name in block)]))
+        for run, name in analysis.names.items():
+            rows.append([name, *_signed(with_interval(analysis.metrics[run], metric) for metric in block)])
+        baseline = (with_interval(analysis.summary["metrics"], f"signal_loss/{metric}") for metric in block)
+        rows.append([BASELINE_TITLES["signal_loss"], *_signed(baseline)])
+    counts = frame.groupby(["records", "positives"], sort=False)["name"]
+    notes = [
+        f"{'' if counts.ngroups == 1 else ', '.join(names) + ': '}{records:,} records, {positives:,} "
+        "positive."
+        for (records, positives), names in counts
+    ]
+    notes += [_INTERVALS, "A dash marks what is undefined or was not measured."]
+    notes += ["PR AUC: average precision. FPR: false positive rate. PPV: positive predictive value."]
+    if len(analysis.summary["classes"]) > 2:
+        notes.append("Each metric is the mean of each class against the rest.")
+    for run, name in analysis.names.items():
+        if run.seeds:
+            notes.append(f"{name}: the mean of {len(run.seeds)} seeds ({seed_spread(run)}).")
+    return LatexTable(f"Performance: {analysis.title}.", rows, [*notes, *analysis.remarks()])
+
+
+def _pairs(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+    names, pairs = analysis.names, analysis.ranking.pairs
+    rows: list[Row] = [Header(["Model", "Against", "Difference in AUC", "p", "Records"])]
+    rows += [
+        [names[p.a], names[p.b], *_signed(difference_cells(p)), f"{p.difference.records:,}"] for p in pairs
+    ]
+    notes = [
+        "Paired DeLong tests on the records that both models scored. The 95% intervals are for one pair; p "
+        "is corrected for all pairs (Holm)."
+    ]
+    if not all(pair.difference.testable for pair in pairs):
+        notes.append(f"Too few: under {FEWEST_OF_A_CLASS} patients in a class.")
+    notes = notes if pairs else ["No two models could be compared on these folds."]
+    caption = f"Paired differences: {analysis.title}."
+    return LatexTable(caption, rows, [*notes, *analysis.ranking.unpaired, *analysis.remarks()])
+
+
+def _cohort(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+    outcomes = [EVERYONE, *analysis.summary["classes"]]
+    rows: list[Row] = [Header(["", *(name[:1].upper() + name[1:] for name in outcomes), "Missing"])]
+    left_out: dict[str, list[str]] = {}
+    for field, table in frame.groupby("field", sort=False):
+        title, lines = field_title(str(field)), table.to_dict("records")
+        if isinstance(note := lines[0]["note"], str):
+            left_out.setdefault(note, []).append(title)
+            continue
+        levels = [lines[first : first + len(outcomes)] for first in range(0, len(lines), len(outcomes))]
+        missing = f"{lines[0]['missing']:,}"
+        if len(levels) == 1:
+            rows.append([title, *_signed(_described(lines)), missing])
+        else:
+            rows.append([title, *[""] * len(outcomes), missing])
+            rows += [[f" {level[0]['level']}", *_described(level), ""] for level in levels]
+    notes = ["Median (quartiles), or count (share of the records whose value is known)."]
+    notes += [f"Not shown ({why}): {', '.join(titles)}." for why, titles in left_out.items()]
+    notes += [NO_DATA] * (analysis.fields is None)
+    return LatexTable(
+        f"The records by outcome: {analysis.title}.", rows, [*notes, *analysis.warnings.values()]
+    )
+
+
+def _described(rows: Sequence[Mapping[Any, Any]]) -> list[str]:
+    """One cell for each outcome. Medians have three digits, unless all are whole numbers."""
+    if pd.notna(rows[0]["percent"]):
+        return [f"{r['count']:,} ({r['percent']:.1f}%)" if pd.notna(r["percent"]) else "–" for r in rows]
+    values = np.array([[row[name] for name in ("median", "q1", "q3")] for row in rows])
+    known = values[~np.isnan(values)]
+    digits = max(0, 2 - int(np.floor(np.log10(np.abs(known).max())))) if (known % 1).any() else 0
+    texts = [[f"{value:z,.{digits}f}" for value in row] for row in values]
+    return ["–" if "nan" in row else "{} ({} to {})".format(*row) for row in texts]
+
+
+def _flow(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for name, steps in frame.groupby("name", sort=False):
+        lines = tuple(
+            (_STEPS[s["step"]].format(s["detail"]), f"{s['records']:,}") for s in steps.to_dict("records")
+        )
+        alike.setdefault(lines, []).append(str(name))
+    rows: list[Row] = [Header(["", "Records"])]
+    for lines, names in alike.items():
+        rows += [*([name] for name in names if len(alike) > 1), *lines]
+    return LatexTable(f"The flow of records: {analysis.title}.", rows, list(analysis.warnings.values()))
+
+
+def _subgroups(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+    shown = ("auc", "sensitivity", "specificity")
+    rows: list[Row] = [Header(["Group", "Records", "Positives", *(ALL_TITLES[name] for name in shown)])]
+    for (name, field), groups in frame.groupby(["name", "field"], sort=False):
+        rows.append([f"{name}, by {field_title(str(field))}"])
+        for _, group in groups.iterrows():
+            known = group.dropna().to_dict()
+            cells = (
+                [known["note"], "", ""] if "note" in known else [with_interval(known, m, 2) for m in shown]
+            )
+            rows.append([f" {known['group']}", f"{known['records']:,}", f"{known['positives']:,}", *cells])
+    notes = [
+        _INTERVALS,
+        f"A group needs {FEWEST_OF_A_CLASS} patients of each class. The models and thresholds are those of "
+        "the whole cohort. No difference between groups is tested.",
+    ]
+    notes = [NO_DATA] if analysis.fields is None else notes
+    return LatexTable(f"Subgroups: {analysis.title}.", rows, [*notes, *analysis.remarks()])
+
+
+PRINTED: dict[str, Callable[[Analysis, pd.DataFrame], LatexTable]] = {
+    "flow": _flow,
+    "cohort": _cohort,
+    "results": _results,
+    "pairs": _pairs,
+    "subgroups": _subgroups,
+}

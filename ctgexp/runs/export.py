@@ -1,0 +1,106 @@
+"""From finished runs to a paper's tables. A run stores no clinical field, so its data is read again."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ctgexp.config.upgrade import with_current_names
+from ctgexp.data.cohort import Cohort
+from ctgexp.data.targets import Outcomes
+from ctgexp.errors import InputError
+from ctgexp.evaluation.comparison import Ranking, rank_runs
+from ctgexp.evaluation.finished import FinishedRun
+from ctgexp.report.export.analysis import analyses
+from ctgexp.report.export.folder import Paper
+from ctgexp.runs.stored import StoredRun
+from ctgexp.system import console
+from ctgexp.system.storage import why_unwritable
+
+
+def export_runs(
+    runs: Sequence[FinishedRun],
+    folder: Path | None,
+    *,
+    by: Sequence[str],
+    labels: Mapping[str, str],
+    data: "RunData",
+) -> Paper:
+    if folder and (problem := why_unwritable(folder.absolute())):
+        raise InputError(f"--to {folder}: {problem}")
+    lacking: list[str] = []
+
+    def outcomes_of(ranking: Ranking) -> Outcomes | None:
+        try:
+            return data.outcomes(ranking.runs)
+        except InputError as error:
+            if by:
+                raise InputError(f"--by needs the records of {ranking.runs[0].name}: {error}") from None
+            lacking.append(f"{ranking.runs[0].name} gets no characteristics or subgroups: {error}")
+            return None
+
+    found = analyses(rank_runs(runs), labels, outcomes_of)
+    for text in [*lacking, *dict.fromkeys(text for analysis in found for text in analysis.remarks())]:
+        console.warn(text)
+    paper = Paper(found, by)
+    if folder:
+        paper.write(folder)
+    return paper
+
+
+class RunData:
+    """Finds the records that runs met: in memory, where the user says they are, or where they were."""
+
+    def __init__(
+        self,
+        overrides: Sequence[str],
+        *,
+        trust_code: bool,
+        dataset: Any = None,
+        in_memory: Mapping[str, Outcomes] | None = None,
+    ) -> None:
+        for text in overrides:
+            if text.lstrip("+~").partition("=")[0].partition(".")[0] != "dataset":
+                raise InputError(
+                    f"{text}: finished runs are exported as they are. Only dataset can be set, if the "
+                    "records have moved."
+                )
+        told = bool(overrides) or dataset is not None
+        self._sources = [*[(overrides, dataset)] * told, ((), None)]
+        self._trust_code, self._in_memory = trust_code, {} if told else in_memory or {}
+        self._cohorts: dict[str, Cohort] = {}  # by fingerprint
+
+    def outcomes(self, runs: Sequence[FinishedRun]) -> Outcomes:
+        """Of runs that met the same records and labels."""
+        for member in (member for run in runs for member in run.members):
+            if member.id in self._in_memory:
+                return self._in_memory[member.id]
+        run = next((run for run in runs if {"dataset", "target"} <= run.config.keys()), None)
+        if run is None:
+            raise InputError("its config.yaml is missing or damaged. Restore it from a copy.")
+        stored = StoredRun(Path(run.name), run, with_current_names(run.config), self._trust_code)
+        outcomes = stored.build("target").outcomes(self._cohort(stored).entries)
+        now = pd.Series(outcomes.labels, [entry.id for entry in outcomes.entries])
+        if (now.reindex(run.predictions["record"]).to_numpy() != run.predictions["label"]).any():
+            raise InputError("their outcomes have changed since the run. Restore them, or run it again.")
+        return outcomes
+
+    def _cohort(self, run: StoredRun) -> Cohort:
+        wanted, problems = run.finished.summary["provenance"]["fingerprint.data"], []
+        for overrides, dataset in self._sources:
+            if wanted in self._cohorts:
+                break
+            try:
+                cohort = run.dataset(overrides, dataset)[1].load()
+                self._cohorts[cohort.fingerprint] = cohort
+                problems.append(f"the recordings of {cohort.name} are not those that it met.")
+            except InputError as error:
+                problems.append(str(error))
+        if wanted not in self._cohorts:
+            raise InputError(f"{problems[0]} If they have moved, say where they are, as in dataset.path=DIR.")
+        if problems[1:]:
+            console.note(
+                f"The records of {run.finished.name} are read from where they were, since {problems[0]}"
+            )
+        return self._cohorts[wanted]
