@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -22,6 +23,8 @@ _CONTROLS = {
     "length": ("Length alone", "-.", "+"),
     "figo": ("FIGO class", ":", "d"),
 }
+# The notices that the figure repeats, since it may travel without its page.
+_MARKS = {"simulated": "simulated data", "shuffled": "shuffled outcomes", "training_overlap": "not external"}
 _THRESHOLDS = {"training": "fixed in training", "guideline": "fixed by the guideline"}
 _ALARMS = (
     "An alarm rings the first time that a score is above the threshold, and each labour counts once. A "
@@ -84,9 +87,7 @@ def alarms_table(run: Content) -> Table:
     sources = {"Model": run} | {title: run["controls"][key] for key, (title, *_) in _CONTROLS.items()}
     rows = [
         [
-            f"FIGO {each['class']}{' or worse' * (each['class'] == 'suspicious')}"
-            if "class" in each
-            else title,
+            _figo_rule(each) if "class" in each else title,
             _THRESHOLDS.get(each["threshold"], f"test curve, at most {each['false_alarm_rate']:.0%}"),
             f"{each.get('false_alarm_rate_reached', each['false_alarm_rate']):.1%}",
             _interval(each, "sensitivity", ".0%"),
@@ -113,7 +114,9 @@ def _curves(content: Content) -> Iterator[tuple[Content, bool, dict[str, Any]]]:
     for run, title, colour, marker in zip(
         content["runs"], titles(content), cycle(PALETTE), cycle("os^vP*"), strict=False
     ):
-        yield run, True, {"label": title, "color": colour, "marker": marker, "markersize": 4}
+        marks = ", ".join(text for tag, text in _MARKS.items() if tag in run["notices"])
+        name = f"{title} ({marks})" if marks else title
+        yield run, True, {"label": name, "color": colour, "marker": marker, "markersize": 4}
     for key, (title, line, marker) in _CONTROLS.items():
         style = {"label": title, "color": "#555555", "linestyle": line, "marker": marker}
         yield content["runs"][0]["controls"][key], False, style | {"linewidth": 1, "markersize": 4}
@@ -126,39 +129,23 @@ def overlay(content: Content) -> Figure:
         points = pd.DataFrame(source["points"]).astype(float).set_index("minutes_before")
         auc.plot(points["auc"], **style)
         if is_run:
-            auc.fill_between(
-                points.index,
-                points["auc_low"],
-                points["auc_high"],
-                color=style["color"],
-                alpha=0.12,
-                linewidth=0,
-            )
+            band = points.index, points["auc_low"], points["auc_high"]
+            auc.fill_between(*band, color=style["color"], alpha=0.12, linewidth=0)
             records.plot(points["records"], **style)
-        fixed = pd.DataFrame(source.get("fixed_alarms", ()))
-        on_curve = fixed.empty or is_run  # FIGO has three classes, and so no curve
-        shown = pd.DataFrame(source["alarms"]) if on_curve else fixed
-        rates = shown["false_alarm_rate_reached" if on_curve else "false_alarm_rate"]
         for axes, name in ((caught, "sensitivity"), (lead, "median_lead_minutes")):
-            axes.plot(
-                rates,
-                shown[name].astype(float),
-                **style | ({} if on_curve else {"linestyle": "", "markersize": 6}),
-            )
-            if is_run:
-                axes.plot(
-                    fixed["false_alarm_rate"],
-                    fixed[name].astype(float),
-                    style["marker"],
-                    color=style["color"],
-                    fillstyle="none",
-                    markersize=7,
-                )
+            _draw_alarms(axes, name, source, is_run, style)
+    lines = list(
+        auc.get_lines()
+    )  # by hand, since Matplotlib would hide a name that starts with an underscore
     auc.axhline(0.5, color=GREY, linewidth=0.6)
     auc.invert_xaxis()
-    right = caught.get_xlim()[1]
+    right = min(1.02, caught.get_xlim()[1])
     caught.plot([0, 1], [0, 1], color=GREY, linewidth=0.6)
     caught.set(xlim=(0, right), ylim=(0, 1.02))
+    for each in content["controls"]["figo"]["fixed_alarms"]:
+        x, y = each["false_alarm_rate"], each["sensitivity"]
+        offset, side = ((-8, -3), "right") if x > right / 2 else ((8, -9), "left")
+        caught.annotate(_figo_rule(each), (x, y), offset, textcoords="offset points", ha=side, fontsize=8)
     records.set_ylim(0, 1.1 * records.get_ylim()[1])
     lead.set_ylim(-2, 1.1 * content["points"][-1]["minutes_before"])
     records.yaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -166,28 +153,36 @@ def overlay(content: Content) -> Figure:
         axis.set_major_formatter(PercentFormatter(1))
     label(auc, f"How early: {content['target']}", y="AUC")
     label(records, "", "Minutes before the last valid sample", "Records scored")
-    label(caught, "As an alarm (hollow: threshold fixed in training)", y="Adverse births caught")
+    label(caught, "Alarms: test curve, or (hollow) fixed in training", y="Adverse births caught")
     label(lead, "", "Normal labours with a false alarm", "Minutes ahead")
-    lines = auc.get_lines()[:-1]  # by hand, since Matplotlib would hide a name that starts with an underscore
-    key = figure.legend(
-        lines,
-        [line.get_label() for line in lines],
-        loc="outside lower center",
-        ncols=3,
-        frameon=False,
-        fontsize=9,
-    )
+    names = [str(line.get_label()) for line in lines]
+    columns = 4 if len(names) == 4 and len(names[0]) < 40 else 3
+    key = figure.legend(lines, names, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
     for text in key.get_texts():
         text.set_parse_math(False)
     figure.align_ylabels()
     return figure
 
 
+def _draw_alarms(axes: Axes, name: str, source: Content, is_run: bool, style: dict[str, Any]) -> None:
+    fixed = pd.DataFrame(source.get("fixed_alarms", ()))
+    if is_run or fixed.empty:  # FIGO has three classes, and so no curve
+        curve = pd.DataFrame(source["alarms"])
+        axes.plot(curve["false_alarm_rate_reached"], curve[name].astype(float), **style)
+    if not fixed.empty:
+        apart = {"linestyle": "", "markersize": 7, "fillstyle": "none" if is_run else "full"}
+        axes.plot(fixed["false_alarm_rate"], fixed[name].astype(float), **style | apart)
+
+
+def _figo_rule(alarm: Content) -> str:
+    return f"FIGO {alarm['class']}{' or worse' * (alarm['class'] == 'suspicious')}"
+
+
 def write_timeline(path: Path, content: Content, *, figures: bool = False) -> None:
     """With `figures`, the plot is also written beside the page."""
     caption = (
         "Bands are 95% intervals, and the thin lines are chance. On the right, joined markers are points "
-        "on the test curve. FIGO's two markers are pathological, and suspicious or worse."
+        "on the test curve."
     )
     sections = [Section("Timeline", _METHOD, plots=[Plot("timeline", overlay(content), caption, wide=True)])]
     for title, run in zip(titles(content), content["runs"], strict=True):

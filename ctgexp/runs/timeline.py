@@ -107,9 +107,7 @@ class _Measuring:
 
     minutes: Sequence[int]
     _cohorts: list[tuple[Any, Cohort]] = field(default_factory=list)
-    _controls: dict[tuple[str, int | None], Floats] = field(
-        default_factory=dict
-    )  # by digests
+    _controls: dict[tuple[str, int | None], Floats] = field(default_factory=dict)  # by digests
 
     def cohort(self, settings: Any, dataset: Any) -> Cohort:
         if not any(settings == known for known, _ in self._cohorts):
