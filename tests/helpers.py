@@ -58,8 +58,6 @@ def tiny_model(name):
     signal = ["window.minutes=5"] * (config_of(f"model={name}")["choices"]["encoder"] == "signal")
     return ["image_size=32", *gan * ("gan" in name), *signal]
 
-    return ["image_size=32", *gan * ("gan" in name)]
-
 
 def compile_latex(file):
     """Returns pdflatex's log. The rest of the test is skipped where it is absent."""
