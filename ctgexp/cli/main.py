@@ -17,6 +17,7 @@ from ctgexp.cli import commands
 from ctgexp.config.choices import group_choices
 from ctgexp.errors import InputError, Interrupted, RunError, name_choices
 from ctgexp.system.encoding import spell_out_on_standard_streams
+from ctgexp.system.imports import collector_paused
 from ctgexp.system.interrupts import guarded
 
 _HELP = """\
@@ -70,7 +71,8 @@ def _dispatch(arguments: list[str]) -> None:
     if str(Path.cwd()) not in sys.path:  # as under `python -m`, so that users' own modules are found
         sys.path.append(str(Path.cwd()))
     if first in known:
-        command = import_module(f"{commands.__name__}.{first}")
+        with collector_paused():
+            command = import_module(f"{commands.__name__}.{first}")
         parser = _Parser(f"ctgexp {first}", description=command.__doc__)
         command.add_arguments(parser)
         command.run(parser.parse_intermixed_args(arguments[1:]))
@@ -83,9 +85,12 @@ def _dispatch(arguments: list[str]) -> None:
             f"{first} is no command, and a setting is written key=value. {name_choices(first, known)}"
         )
     else:
-        from ctgexp.cli.train import train
+        from ctgexp.tracking.empty_database import made_meanwhile
 
-        train(arguments)
+        with made_meanwhile():
+            from ctgexp.cli.train import train
+
+            train(arguments)
 
 
 def _summary(command: Path) -> str:

@@ -25,6 +25,7 @@ from ctgexp.config.compose import (
 from ctgexp.config.overrides import for_hydra
 from ctgexp.errors import InputError, RunError
 from ctgexp.system.environment import cache_folder, conf_folder, variables
+from ctgexp.system.imports import collector_paused
 
 # MLflow keeps the record, so Hydra's own logs and folders are off. These are set here, and not in
 # conf/, so that they also hold for a run's config.yaml.
@@ -99,7 +100,8 @@ def _job(config: DictConfig) -> float:
 
 
 def _run(config: Config) -> float | None:
-    from ctgexp.runs.train import run_experiment
+    with collector_paused():
+        from ctgexp.runs.train import run_experiment
 
     return run_experiment(config)["metrics"].get("auc")  # a resumed pretraining has none
 

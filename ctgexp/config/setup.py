@@ -17,6 +17,7 @@ from ctgexp.errors import InputError, SettingError
 from ctgexp.evaluation.folds import Protocol
 from ctgexp.learners.base import Learner
 from ctgexp.signal.augment import Augmentation
+from ctgexp.system.imports import collector_paused
 from ctgexp.system.storage import why_unwritable
 from ctgexp.types import Count, Notice, Seed
 
@@ -49,7 +50,8 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
     """Without `trains_here`, the devices go unchecked: a cluster's login node has no GPU."""
     seed, output = checked(config["seed"], Seed, "seed"), output_folder(config["output"])
     dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
-    pipeline, learner = build_model(config)
+    with collector_paused():  # this is where torch or scikit-learn is imported
+        pipeline, learner = build_model(config)
     notices = [
         *_protocol_notices(target, protocol),
         *input_notices(pipeline, checked(config["allow_inputs"], list[str], "allow_inputs")),

@@ -171,8 +171,8 @@ def _forest(trees: list[Any]) -> Forest:
     leaf = children[:, :1] == -1
     children = np.where(leaf, np.arange(len(leaf))[:, None], children + np.repeat(roots, sizes)[:, None])
     feature = np.where(leaf[:, 0], 0, joined("feature"))
-    indices = (array.astype(np.int32) for array in (roots, children, feature))
-    return Forest(*indices, threshold=joined("threshold"), value=joined("value")[:, 0])  # type: ignore[misc]
+    roots, children, feature = (array.astype(np.int32) for array in (roots, children, feature))
+    return Forest(roots, children, feature, joined("threshold"), joined("value")[:, 0])
 
 
 def _batches(features: Floats, width: int) -> Iterator[Floats]:

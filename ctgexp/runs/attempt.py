@@ -11,6 +11,7 @@ from ctgexp.config.compose import Config
 from ctgexp.config.upgrade import settings, with_current_names
 from ctgexp.errors import InputError, SettingError, list_changes
 from ctgexp.system import console
+from ctgexp.system.imports import collector_paused
 from ctgexp.tracking.tags import COMMAND_TAG, TRIAL_TAG
 
 if TYPE_CHECKING:  # an untracked run never imports MLflow
@@ -61,9 +62,10 @@ class Attempt:
 
     @cached_property
     def store(self) -> "Store":
-        from ctgexp.tracking.store import Store
+        with collector_paused():
+            from ctgexp.tracking.store import Store
 
-        return Store()
+            return Store()
 
     def connect(self) -> None:
         """Call this before reading data, so that an unreachable store is reported at once."""

@@ -12,10 +12,11 @@ from alembic.script import ScriptDirectory
 
 from ctgexp.errors import InputError
 from ctgexp.system import console
-from ctgexp.system.environment import cache_folder, variables
+from ctgexp.system.environment import variables
 from ctgexp.system.sqlite import sqlite_uri
 from ctgexp.system.storage import atomic
 from ctgexp.tracking.connection import first_line
+from ctgexp.tracking.empty_database import build_database, kept_database
 
 _PATIENCE_S = 60  # for another process's write
 
@@ -25,25 +26,14 @@ def opened(path: Path) -> closing[sqlite3.Connection]:
 
 
 def create_database(path: Path) -> None:
-    """MLflow takes seconds to make its tables, so the cache keeps an empty database to copy."""
-    empty = cache_folder() / "stores" / f"empty-mlflow-{mlflow.__version__}.db"
     with atomic(path) as draft:  # MLflow cannot use a database that was killed half made
-        if empty.is_file() and _revision(empty) == _migrations().get_current_head():
-            shutil.copyfile(empty, draft)
-        else:
-            _build_empty(draft)
-            with suppress(OSError), atomic(empty) as kept:
-                shutil.copyfile(draft, kept)
+        with suppress(OSError):  # the cache may be read-only
+            shutil.copyfile(kept_database(), draft)
+        if _revision(draft) != _migrations().get_current_head():
+            build_database(draft)
         with opened(draft) as database, database:
             default = (path.parent / "mlruns" / "0").as_uri()
             database.execute("UPDATE experiments SET artifact_location = ?", [default])
-
-
-def _build_empty(path: Path) -> None:
-    with TemporaryDirectory() as folder, variables({"MLFLOW_SQLALCHEMYSTORE_POOLCLASS": "NullPool"}):
-        local = Path(folder, "mlflow.db")  # hundreds of commits, each of which a network disk would delay
-        mlflow.MlflowClient(sqlite_uri(local)).search_experiments(max_results=1)
-        shutil.copyfile(local, path)
 
 
 def upgrade_database(path: Path) -> None:
