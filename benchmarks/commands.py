@@ -14,7 +14,7 @@ from ctgexp.system.environment import data_folder
 
 RELEASE = "99fddab"
 ROOT = Path(__file__).parents[1]
-_SMALL = "model=svm", "dataset=simulated", "dataset.records=60"
+_SMALL = "model=svm", "dataset=simulated", "dataset.records=60", "target=ph720"
 
 
 def run() -> Iterator[Figure]:
