@@ -42,6 +42,7 @@ nav:
       - saved-models.md
       - timeline.md
       - sweeps.md
+      - stored-work.md
       - clusters.md
   - Methods:
       - results.md

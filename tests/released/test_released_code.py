@@ -57,11 +57,13 @@ def released(tmp_path_factory):
     return folder
 
 
-def test_its_runs_models_and_studies_go_on(released, cli, monkeypatch, no_figures):
+def test_its_runs_models_and_studies_go_on_in_a_renamed_folder(released, cli, monkeypatch, no_figures):
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
     given = json.dumps([SMALL, ["model=capsnet", "image_size=16", "trainer.max_epochs=2"], SEARCH])
     environment = os.environ | {"PYTHONPATH": str(released)}
-    subprocess.run([sys.executable, "-c", _SCRIPT, given], env=environment, check=True)
+    (first := Path("first").absolute()).mkdir()
+    subprocess.run([sys.executable, "-c", _SCRIPT, given], env=environment, cwd=first, check=True)
+    monkeypatch.chdir(first.rename("renamed"))
 
     assert cli("resume=stopped", "output=resumed")[0] == 0
     whole, resumed = (pd.read_csv(f"{name}/predictions.csv")["score"] for name in ("whole", "resumed"))
@@ -73,6 +75,8 @@ def test_its_runs_models_and_studies_go_on(released, cli, monkeypatch, no_figure
     assert (exported.results["calibration_intercept"].count(), len(exported.subgroups)) == (2, 4)
     assert cli(*SEARCH, "hydra.sweeper.n_trials=2")[0] == 0
     assert len(optuna.load_study(study_name="kept", storage="sqlite:///optuna.db").trials) == 2
+    assert 0 < ctgexp.load_model("kept-best").predict([simulate(1).record])[0] < 1
+    assert not first.exists()
 
 
 def test_presets_and_the_plain_recipe_train_as_the_release_did(released, monkeypatch):
