@@ -71,7 +71,7 @@ def alarms(timed: TimedScores) -> list[Content]:
         for rows in timed.rows.groupby("repeat").indices.values():
             of_normals = np.sort(peaks[rows][normal[rows]])[::-1]
             thresholds[rows] = of_normals[percent * len(of_normals) // 100]
-        measured = alarm(timed, risk > thresholds[:, None])
+        measured = _alarm(timed, risk > thresholds[:, None])
         low, high = bounds[f"tpr_at_fpr{percent:02d}"]
         reached = {
             "false_alarm_rate": percent / 100,
@@ -83,7 +83,15 @@ def alarms(timed: TimedScores) -> list[Content]:
     return found
 
 
-def alarm(timed: TimedScores, rings: Mask) -> Content:
+def fixed_alarm(timed: TimedScores, rings: Mask, threshold: str) -> Content:
+    """An alarm whose threshold owes nothing to these records. `threshold` says what fixed it."""
+    rang = rings.any(axis=1).astype(int)
+    table = TimedScores.ranked(timed.rows, [0], rang[:, None]).at(0).assign(predicted=rang)
+    low, high = intervals(table)["sensitivity"]
+    return _alarm(timed, rings) | {"sensitivity_low": low, "sensitivity_high": high, "threshold": threshold}
+
+
+def _alarm(timed: TimedScores, rings: Mask) -> Content:
     """An alarm that rings at these (rows, minutes). A labour counts once, from its first ring.
 
     Each figure is a mean over the repeats.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ctgexp.data.record import Record
 from ctgexp.evaluation.metrics import measure
-from ctgexp.evaluation.timeline import Content, TimedScores, alarm, alarms, points
+from ctgexp.evaluation.timeline import Content, TimedScores, alarms, fixed_alarm, points
 from ctgexp.signal.figo import CLASSES
 from ctgexp.signal.review import figo_at_end
 from ctgexp.types import Floats
@@ -31,8 +31,7 @@ def controls(model: TimedScores, values: Floats) -> dict[str, Content]:
     rows, (loss, length, figo) = model.rows[once].assign(repeat=0), np.moveaxis(values[once], 2, 0)
     by_figo = TimedScores.ranked(rows, model.minutes, figo)
     by_class = [
-        alarm(by_figo, figo >= level) | {"threshold": "guideline", "class": CLASSES[level]}
-        for level in (1, 2)
+        fixed_alarm(by_figo, figo >= level, "guideline") | {"class": CLASSES[level]} for level in (1, 2)
     ]
     return {
         "signal_loss": _either_way(rows, model.minutes, loss),

@@ -184,7 +184,7 @@ def write_timeline(path: Path, content: Content, *, figures: bool = False) -> No
         "Bands are 95% intervals, and the thin lines are chance. On the right, joined markers are points "
         "on the test curve."
     )
-    sections = [Section("Timeline", _METHOD, plots=[Plot("timeline", overlay(content), caption, wide=True)])]
+    sections = [Section("Over time", _METHOD, plots=[Plot("timeline", overlay(content), caption, wide=True)])]
     for title, run in zip(titles(content), content["runs"], strict=True):
         sections.append(Section(title, f"Run {run['run_id']}. {headline(run)}.", [points_table(run)]))
         sections.append(Section(f"{title} as an alarm", _ALARMS + _cut_short(run), [alarms_table(run)]))

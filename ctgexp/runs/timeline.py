@@ -13,7 +13,7 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.data.record import Record
 from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.metrics import class_scores
-from ctgexp.evaluation.timeline import Content, TimedScores, alarm, alarms, points
+from ctgexp.evaluation.timeline import Content, TimedScores, alarms, fixed_alarm, points
 from ctgexp.evaluation.timeline_controls import control_values, controls
 from ctgexp.inference.ensemble import Ensemble, require_model
 from ctgexp.inference.over_time import cut_ends, scores_over_time
@@ -137,7 +137,7 @@ class _Measuring:
             "notices": notices,
             "points": points(timed),
             "alarms": alarms(timed),
-            "fixed_alarms": [alarm(timed, rings) | {"threshold": "training"}],
+            "fixed_alarms": [fixed_alarm(timed, rings, "training")],
             "controls": controls(timed, self._control_values(cohort, rows["record"])),
         }
         if len(stored) < len(predictions):

@@ -12,7 +12,7 @@ import ctgexp
 from ctgexp.config.setup import build_model
 from ctgexp.data.simulated import Simulated
 from ctgexp.evaluation import timeline_controls
-from ctgexp.evaluation.timeline import TimedScores, alarm, alarms, points
+from ctgexp.evaluation.timeline import TimedScores, alarms, fixed_alarm, points
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.over_time import inputs_over_time
 from ctgexp.signal.cleaning import Cleaning, FillWithMean
@@ -45,8 +45,14 @@ def test_alarms_against_a_known_answer():
     assert found["sensitivity"].tolist() == [0.5, 0.75, 0.75, 0.75]
     assert found["median_lead_minutes"].tolist() == [10, 20, 20, 20]
     assert [(p["records"], p["auc"] is None) for p in points(scores)] == [(24, False), (23, False), (3, True)]
-    silent = alarm(scores, np.zeros((24, 3), bool))
+    fixed, silent = (fixed_alarm(scores, scores.risk > limit, "training") for limit in (0.41, 1))
+    assert (fixed["false_alarm_rate"], fixed["sensitivity"], fixed["caught_at_first_score"]) == (
+        0.2,
+        0.75,
+        2 / 3,
+    )
     assert (silent["sensitivity"], silent["median_lead_minutes"]) == (0, None)
+    assert silent["sensitivity_high"] == pytest.approx(1 - 0.025 ** (1 / 4))  # Clopper and Pearson
 
 
 def test_the_curves_against_scikit_learn_with_ties():
@@ -135,6 +141,7 @@ def test_shuffled_outcomes_stay_at_chance_where_true_ones_do_not(quick):
     assert true["auc_low"].iloc[0] > 0.5
     assert ((shuffled["auc_low"] < 0.5) & (shuffled["auc_high"] > 0.5)).tolist() == [True] * 3
     assert "cannot be ranked" in repr(found)
+    assert "shuffled outcomes" in found.plot().legends[0].get_texts()[1].get_text()
 
 
 def test_a_validation_and_records_that_drop_out(cli, trained, quick):
@@ -179,3 +186,9 @@ def test_a_model_without_its_later_repeats_says_so(trained, quick):
 def test_messages(cli, trained, quick, arguments, message):
     status, _, err = cli("timeline", trained / "tree", *arguments)
     assert (status, message in err) == (2, True), err
+
+
+def test_a_run_split_by_image_is_refused(quick):
+    run = ctgexp.evaluate(None, *SMALL[:3], "model=decision_tree", "cv=leaky_images")
+    with pytest.raises(ctgexp.InputError, match="every fold model saw every record"):
+        ctgexp.timeline(run)
