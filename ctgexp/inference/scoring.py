@@ -137,7 +137,7 @@ def assess(ensemble: Ensemble, recordings: Iterable[Prepared]) -> list[Row]:
 
 
 def _with_score(ensemble: Ensemble, prepared: Prepared, scores: Floats) -> Row:
-    row = prepared.row | {"in_training": prepared.digest in ensemble.training_digests}
+    row: Row = prepared.row | {"in_training": prepared.digest in ensemble.training_digests}
     if prepared.inputs is None:
         return row
     if not np.isfinite(scores).all():

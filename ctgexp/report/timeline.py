@@ -170,7 +170,7 @@ def _draw_alarms(axes: Axes, name: str, source: Content, is_run: bool, style: di
         curve = pd.DataFrame(source["alarms"])
         axes.plot(curve["false_alarm_rate_reached"], curve[name].astype(float), **style)
     if not fixed.empty:
-        apart = {"linestyle": "", "markersize": 7, "fillstyle": "none" if is_run else "full"}
+        apart: dict[str, Any] = {"linestyle": "", "markersize": 7, "fillstyle": "none" if is_run else "full"}
         axes.plot(fixed["false_alarm_rate"], fixed[name].astype(float), **style | apart)
 
 
@@ -205,7 +205,8 @@ def _cut_short(run: Content) -> str:
 
 def blocks(content: Content) -> Sequence[tuple[str, Sequence[str], Table]]:
     """A title, remarks and a table, twice for each run."""
-    found, notices = [], [notice.text for notice in notices_of(content)]
+    found: list[tuple[str, Sequence[str], Table]] = []
+    notices = [notice.text for notice in notices_of(content)]
     for title, run in zip(titles(content), content["runs"], strict=True):
         found.append((title, [headline(run), *(() if found else notices)], points_table(run)))
         found.append((f"{title} as an alarm", [_ALARMS + _cut_short(run)], alarms_table(run)))

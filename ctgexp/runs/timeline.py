@@ -131,7 +131,9 @@ class _Measuring:
         rings = np.array(
             [decide(np.nan_to_num(row), cutoffs[fold]) > 0 for row, fold in zip(scores, folds, strict=True)]
         )
-        entry = {key: summary[key] for key in ("run_id", "name", "dataset", "target", "protocol")} | {
+        entry: Content = {
+            key: summary[key] for key in ("run_id", "name", "dataset", "target", "protocol")
+        } | {
             "repeats": int(rows["repeat"].nunique()),
             "run_auc": summary["metrics"]["auc"],
             "notices": notices,
