@@ -5,7 +5,7 @@ CONSTRAINTS ?= constraints.txt
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed
 
-.PHONY: help install run ui lint docs test test-versions test-cluster constraints bench reproduce
+.PHONY: help install run ui lint docs test test-versions test-cluster test-browser constraints bench reproduce
 .DEFAULT_GOAL := help
 
 help: ## List the targets
@@ -50,6 +50,10 @@ constraints: ## Pin what is installed in .venv; run it once the tests pass after
 
 test-cluster: install ## Run sweeps through a one-node SLURM, PostgreSQL and an MLflow server, all on loopback
 	$(BIN)/python -m pytest tests/cluster/slurm_*.py $(ARGS)
+
+test-browser: install ## Use `ctgexp ui` in a headless Chromium, which must be installed
+	$(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --editable ".[browser]"
+	$(BIN)/python -m pytest tests/browser/mlflow_ui.py $(ARGS)
 
 bench: install ## Measure speed and memory on an idle machine; ARGS="encoders" picks benchmarks
 	@$(BIN)/python -m benchmarks $(ARGS)
