@@ -25,7 +25,7 @@ def calibration(positive: Mask, score: Floats) -> Callable[[Floats], dict[str, F
     defined = score.min() >= 0 and score.max() <= 1 and 0 < positive.sum() < len(positive)
     ones = np.ones((len(score), 1))
     intercept = _fit(positive, ones, logits) if defined else _undefined
-    slope = _undefined
+    slope: Callable[[Floats], Floats] = _undefined
     if defined and _overlap(logits[positive], logits[~positive]):
         slope = _fit(positive, np.column_stack([ones, logits - logits.mean()]), 0 * logits)
     return lambda weights: {"calibration_slope": slope(weights), "calibration_intercept": intercept(weights)}

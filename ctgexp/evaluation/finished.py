@@ -10,8 +10,9 @@ import pandas as pd
 import yaml
 
 from ctgexp.errors import InputError
-from ctgexp.evaluation.metrics import measure, measure_with_intervals
+from ctgexp.evaluation.metrics import applicable, measure, measure_with_intervals
 from ctgexp.system.storage import fingerprint, read_predictions, read_versioned
+from ctgexp.types import Notice
 
 _COLUMNS = ["record", "repeat", "label", "score", "patient"]
 _RECOMPUTED = ("auc", "pr_auc", "brier", "accuracy")
@@ -57,11 +58,16 @@ class FinishedRun:
         run._widen_empty_intervals()
         return run
 
+    def measure(self, rows: pd.DataFrame) -> dict[str, float]:
+        """The metrics that apply to this run, with their intervals, on some of its predictions."""
+        notices = [Notice(*notice) for notice in self.summary["notices"].items()]
+        return applicable(measure_with_intervals(rows), notices)
+
     def _widen_empty_intervals(self) -> None:
         """The first release gave a share of 0 or 1 an interval of no width."""
         stored = self.metrics
         if empty := [name for name in stored if stored.get(f"{name}_low") == stored.get(f"{name}_high", "")]:
-            exact, ends = measure_with_intervals(self.predictions), ("low", "high")
+            exact, ends = self.measure(self.predictions), ("low", "high")
             stored |= {key: exact[key] for name in empty for end in ends if (key := f"{name}_{end}") in exact}
 
     def _mismatch(self) -> str | None:

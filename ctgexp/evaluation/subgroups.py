@@ -12,8 +12,9 @@ from ctgexp.data.fields import field_name
 from ctgexp.data.spelling import title_key
 from ctgexp.errors import InputError, name_choices
 from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, measure_with_intervals, rarest_class
+from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, rarest_class
 from ctgexp.evaluation.population import is_numeric, value_text
+from ctgexp.types import Ints
 
 _METRICS = ("auc", "sensitivity", "specificity", "calibration_slope", "calibration_intercept")
 SUBGROUPS = [
@@ -93,12 +94,14 @@ def subgroups(run: FinishedRun, fields: pd.DataFrame, groupings: Sequence[Groupi
                 "positives": (labels > 0).sum(),
             }
             if rarest_class(part, len(classes)) >= FEWEST_OF_A_CLASS:
-                row |= {
-                    name: value for name, value in measure_with_intervals(part).items() if name in run.metrics
-                }
+                row |= run.measure(part)
             else:
-                counts = np.bincount(labels, minlength=len(classes))
-                lacks_normal = counts[0] < counts[1:].min() and counts[1:].min() >= FEWEST_OF_A_CLASS
-                row["note"] = "too few negatives" if lacks_normal else "too few positives"
+                row["note"] = _what_is_lacking(np.bincount(labels, minlength=len(classes)))
             rows.append(row)
     return pd.DataFrame(rows, columns=SUBGROUPS)
+
+
+def _what_is_lacking(counts: Ints) -> str:
+    if counts[1:].sum() < FEWEST_OF_A_CLASS or (len(counts) == 2 and counts[1] <= counts[0]):
+        return "too few positives"
+    return "too few negatives" if counts.argmin() == 0 else "too few of a class"

@@ -10,13 +10,15 @@ from ctgexp.report.page import write_figures, write_page
 from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard, with_interval
 from ctgexp.report.style import mark_leaky
 from ctgexp.system import console
+from ctgexp.system.imports import collector_paused
 from ctgexp.system.storage import write_csv
 
 
 def write_report(folder: Path, run: RunInfo) -> None:
-    modules = [
-        import_module(f"{sections.__name__}.{m.name}") for m in pkgutil.iter_modules(sections.__path__)
-    ]
+    with collector_paused():  # this is where matplotlib is imported
+        import_module("matplotlib.figure")
+        found = pkgutil.iter_modules(sections.__path__)
+        modules = [import_module(f"{sections.__name__}.{module.name}") for module in found]
     built = (module.section(run) for module in sorted(modules, key=lambda module: module.ORDER))
     parts = [section for section in built if section is not None]
     if run.result.task.protocol.leaky:

@@ -77,3 +77,8 @@ def test_a_grid_over_seeds_ends_with_one_row(cli, no_figures):
     folders = sorted(str(path.parent) for path in Path("out").glob("*/summary.json"))
     comparison = ctgexp.compare(*folders)
     assert (len(comparison.runs), len(comparison.rows), len(comparison.row_pairs)) == (2, 1, 0)
+    exported = ctgexp.export("seeded-grid")
+    assert exported.results[["name", "seeds", "auc"]].to_numpy().tolist() == [
+        ["seeded", 2, comparison.rows["auc"][0]]
+    ]
+    assert "mean over the seeds 0 and 1" in exported.methods

@@ -11,10 +11,8 @@ from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError, name_choices
 from ctgexp.evaluation.comparison import Ranking
 from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.evaluation.metrics import applicable, measure_with_intervals
 from ctgexp.evaluation.population import field_table
 from ctgexp.report.comparison import OF_THE_SETTING, UNMARKED
-from ctgexp.types import Notice
 
 _DATA_TITLES = {"ctu_uhb": "CTU-UHB"}
 _LONGEST_DIFFERENCE = 40  # characters of settings in a name
@@ -91,8 +89,7 @@ def _all_metrics(run: FinishedRun) -> dict[str, float]:
     """The first release stored no calibration."""
     if "calibration_intercept" in run.metrics or "brier" not in run.metrics:
         return run.metrics
-    notices = [Notice(*notice) for notice in run.summary["notices"].items()]
-    return applicable(measure_with_intervals(run.predictions), notices) | run.metrics
+    return run.measure(run.predictions) | run.metrics
 
 
 def _names(runs: Sequence[FinishedRun]) -> list[str]:

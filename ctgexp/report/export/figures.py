@@ -24,7 +24,7 @@ from ctgexp.report.style import BLUE, GREEN, GREY, RED
 from ctgexp.system import console
 
 _COLUMN, _LINE = 3.5, 0.14  # inches: 89 mm, and a line of text
-_LEFT, _PLOT_WIDTH, _PLOT_HEIGHT = 0.52, 2.85, 2.55
+_LEFT, _PLOT_WIDTH, _PLOT_HEIGHT = 0.6, 2.78, 2.55
 _MOST_LINES = 150  # of a forest plot
 _LOOK = {
     "font.size": 7,
@@ -133,14 +133,16 @@ def _panels(analyses: Sequence[Analysis], curve: _Curve) -> Figure:
     """A panel for each analysis, in up to two columns. The legends stand below, where they hide no curve."""
     figure, columns = Figure(), min(2, len(analyses))
     panels = [_panel(figure, analysis, curve, titled=len(analyses) > 1) for analysis in analyses]
-    above, below = (max(panel[side] for panel in panels) * _LINE for side in (1, 2))
-    cell, rows = above + 0.12 + _PLOT_HEIGHT + 0.5 + below, -(-len(panels) // columns)
-    width, height = columns * _COLUMN, rows * cell
+    rows = [panels[first : first + columns] for first in range(0, len(panels), columns)]
+    above = [0.12 + _LINE * max(panel[1] for panel in row) for row in rows]
+    below = [0.5 + _LINE * max(panel[2] for panel in row) for row in rows]
+    width, height = columns * _COLUMN, sum(above) + len(rows) * _PLOT_HEIGHT + sum(below)
     figure.set_size_inches(width, height)
-    for number, (axes, *_) in enumerate(panels):
-        row, column = divmod(number, columns)
-        left, bottom = column * _COLUMN + _LEFT, (rows - 1 - row) * cell + 0.5 + below
-        axes.set_position((left / width, bottom / height, _PLOT_WIDTH / width, _PLOT_HEIGHT / height))
+    for number, row in enumerate(rows):
+        bottom = height - sum(above[: number + 1]) - (number + 1) * _PLOT_HEIGHT - sum(below[:number])
+        for column, (axes, *_) in enumerate(row):
+            left = column * _COLUMN + _LEFT
+            axes.set_position((left / width, bottom / height, _PLOT_WIDTH / width, _PLOT_HEIGHT / height))
     return figure
 
 
@@ -168,7 +170,7 @@ def _panel(figure: Figure, analysis: Analysis, curve: _Curve, *, titled: bool) -
     heads += [f"The best {len(_STYLES)} of {len(analysis.names)} models"] * (
         len(analysis.names) > len(_STYLES)
     )
-    title = [line for head in heads for line in textwrap.wrap(head, 52)]
+    title = [line for head in heads for line in textwrap.wrap(head, 50)]
     axes.set_title("\n".join(title), loc="left", y=1, pad=5, fontsize=7)
     axes.set(xlabel=curve.x, ylabel=curve.y)
     if not models:
@@ -247,7 +249,9 @@ def _forest(lines: Sequence[_Line]) -> Figure:
             figures = with_interval(line.metrics, "auc", 2) if line.metrics else line.note
             axes.text(0.74, middle, figures, transform=across, va="center")
         if line.metrics:
-            style = _STYLES[line.style if line.style < len(_STYLES) else 0] | {"linestyle": ""}
+            style: dict[str, Any] = _STYLES[line.style if line.style < len(_STYLES) else 0] | {
+                "linestyle": ""
+            }
             low, high = (line.metrics.get(f"auc_{end}", line.metrics["auc"]) for end in ("low", "high"))
             axes.hlines(middle, low, high, color=style["color"], linewidth=1)
             axes.plot(line.metrics["auc"], middle, **style, clip_on=False)

@@ -118,7 +118,7 @@ def _models(analysis: Analysis, cite: _Citations) -> Iterator[str]:
             inputs.setdefault(_preparation(run.config), []).append(_text(name))
     for text, names in inputs.items():
         yield f"For {_listed(names)}, {text}."
-    if analysis.summary["dataset"] == "ctu_uhb" and inputs:
+    if analysis.summary["dataset"] == "ctu_uhb" and any("evaluates" not in r.config for r in analysis.names):
         yield (
             "The default settings of ctgexp were developed on CTU-UHB, which flatters results that use them."
         )
@@ -193,9 +193,7 @@ def _preparation(config: Mapping[str, Any]) -> str:
     span = f"the {window['minutes']} minutes"
     if count != 1:
         apart = window.get("stride_minutes") or window["minutes"]
-        span = (
-            f"up to {count} windows of {window['minutes']} minutes ({apart} apart, scores averaged), the last"
-        )
+        span = f"up to {count} windows of {window['minutes']} minutes ({apart} apart), the last"
     seen = f"{span} ending {f'{end} minutes before' if end else 'at'} the last valid sample"
     seen += ", padded where a recording was shorter" * bool(window.get("pad"))
     return f"{_listed(facts) or 'the signal was not cleaned'}; the input was {_text(seen)}"
@@ -203,6 +201,8 @@ def _preparation(config: Mapping[str, Any]) -> str:
 
 def _statistics(analyses: Sequence[Analysis], by: Sequence[Grouping], cite: _Citations) -> Iterator[str]:
     runs = [run for analysis in analyses for run in analysis.ranking.runs]
+    if any(not run.summary["leaky"] and run.config.get("window", {}).get("count", 1) != 1 for run in runs):
+        yield "A recording's score was the mean over its windows."
     yield "Metrics were computed on the pooled test scores of each repeat, and averaged over repeats."
     if any(len(analysis.summary["classes"]) > 2 for analysis in analyses):
         yield "With more than two classes, each is the mean of each class against the rest."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -83,10 +84,12 @@ def _results(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
 
 def _pairs(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
     names, pairs = analysis.names, analysis.ranking.pairs
-    rows: list[Row] = [Header(["Model", "Against", "Difference in AUC", "p", "Records"])]
-    rows += [
-        [names[p.a], names[p.b], *_signed(difference_cells(p)), f"{p.difference.records:,}"] for p in pairs
-    ]
+    rows: list[Row] = [Header(["Models", "Difference in AUC", "p", "Records"])]
+    for first, against in groupby(pairs, lambda pair: pair.a):
+        rows.append([names[first]])
+        for pair in against:
+            cells = _signed(difference_cells(pair))
+            rows.append([f" minus {names[pair.b]}", *cells, f"{pair.difference.records:,}"])
     notes = [
         "Paired DeLong tests on the records that both models scored. The 95% intervals are for one pair; p "
         "is corrected for all pairs (Holm)."
