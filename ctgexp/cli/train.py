@@ -90,7 +90,7 @@ def _spreads_folds(flags: list[str], overrides: list[str]) -> bool:
     return chosen.get("hydra/launcher", "basic") != "basic" and only_folders and not several
 
 
-def _job(config: DictConfig) -> float:
+def _job(config: DictConfig) -> float | None:
     try:
         return _run(plain(config, HydraConfig.get().overrides.task))
     except (InputError, RunError) as error:

@@ -42,7 +42,7 @@ class _Fresh:
 
     def __call__(self, rows: Ints, rng: np.random.Generator) -> dict[str, Floats]:
         raw = self.source[_Raw.kind]
-        windows = Windows(raw[rows, 0], raw[rows, 1], np.zeros(len(rows)))  # type: ignore[arg-type]
+        windows = Windows(raw[rows, 0], raw[rows, 1], np.zeros(len(rows)))  # type: ignore[arg-type,unused-ignore]
         return self.pipeline.encode(self.augment(windows, rng))
 
 

@@ -31,4 +31,5 @@ def _describe(fhr: Signal) -> tuple[float, float]:
         return np.nan, np.nan
     rates, centred = fhr[times], times - times.mean()
     slope = centred @ rates / (centred @ centred)
-    return rates.mean() - slope * times.mean(), np.median(np.abs(rates - rates.mean() - slope * centred))
+    spread = np.median(np.abs(rates - rates.mean() - slope * centred))
+    return float(rates.mean() - slope * times.mean()), float(spread)

@@ -53,7 +53,7 @@ class _Resampled(Tabular):
             cut = RandomUnderSampler(sampling_strategy=sizes, random_state=seed)
             features, labels = cut.fit_resample(features, labels)
         if self.smote:
-            neighbours = int(min(_NEIGHBOURS, counts.min() - 1))  # a lone sample can only be copied
+            neighbours = min(_NEIGHBOURS, int(counts.min()) - 1)  # a lone sample can only be copied
             fill = SMOTE(k_neighbors=neighbours) if neighbours else RandomOverSampler()
             features, labels = fill.set_params(random_state=seed).fit_resample(features, labels)
         return features, labels

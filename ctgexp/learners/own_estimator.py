@@ -47,7 +47,7 @@ class OwnEstimator(Learner):
         return ("features",)
 
     @property
-    def uses_one_thread(self) -> bool:
+    def uses_one_thread(self) -> bool:  # type: ignore[override]
         settings = self.estimator.get_params() if hasattr(self.estimator, "get_params") else {}
         return all(value in (None, 1) for key, value in settings.items() if key.endswith("n_jobs"))
 

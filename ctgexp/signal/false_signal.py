@@ -104,7 +104,7 @@ def suspect_warning(record: Record, minutes: float, end_minutes: float = 0) -> s
         return None
     end = np.flatnonzero(found.seen)[-1] + 1 - 60 * end_minutes
     span = slice(max(0, round(end - 60 * minutes)), max(0, round(end)))
-    share = (found.false | found.doubtful)[span].sum() / max(1, found.seen[span].sum())
+    share = (found.false | found.doubtful)[span].sum() / max(1, int(found.seen[span].sum()))
     if share < _MUCH:
         return None
     return (

@@ -134,7 +134,7 @@ def _lasting(present: Mask, measured: Mask) -> float:
             mostly = np.convolve(np.pad(present[part], 2, mode="edge"), np.ones(5), "valid") >= 3
             starts, ends = runs(mostly)
             first, last = part[starts], part[ends - 1]
-            longest = (last + 1 - first)[last >= len(present) - 10].max(initial=longest)
+            longest = int((last + 1 - first)[last >= len(present) - 10].max(initial=longest))
     return float(longest)
 
 
