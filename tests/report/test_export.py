@@ -132,13 +132,15 @@ def test_records_that_moved_or_changed_and_other_mistakes(births, cli, no_figure
         ctgexp.export("run", "dataset.path=moved", by="site")
 
 
-def test_a_blend_a_validation_and_a_hold_out(cli, no_figures):
+def test_a_blend_a_validation_and_a_hold_out(cli, no_figures, monkeypatch):
+    monkeypatch.setattr("ctgexp.report.export.figures.write_figures", lambda *arguments: None)
     for model in ("svm", "decision_tree"):
         ctgexp.evaluate(None, f"model={model}", *SMALL, f"name={model}", f"output={model}")
     assert cli("blend", "svm", "decision_tree", "name=both", "output=both")[0] == 0
     assert cli("validate", "both", *SMALL[:2], "name=again", "output=again")[0] == 0
     held_out = ctgexp.evaluate(None, "model=svm", *SMALL[:3], "cv=holdout", "cv.test_share=0.5", track=False)
-    found = ctgexp.export("svm", "both", "again", held_out)
+    found = ctgexp.export("svm", "both", "again", held_out, to="paper")
+    assert "has only 7 patients" in Path("paper/results.tex").read_text()
     assert found.results.groupby("setting", sort=False).size().tolist() == [2, 1, 1]
     assert found.flow.query("step == 'training only'")["records"].tolist() == [20]
     assert (found.pairs["p"].isna().tolist(), found.pairs["note"].tolist()) == ([True], ["too few to test"])

@@ -31,7 +31,7 @@ _STEPS = {
     "BridgeGaps": "gaps of up to {max_seconds} s were interpolated linearly",
     "DropFalseSignal": "stretches that ctgexp's detector took for false signal were removed",
 }
-_UNSAID = ("channels_last", "quality")  # settings that change no score
+_UNSAID = ("channels_last", "quality", "verbose", "copy", "n_jobs", "memory")  # they change no score
 _MARKUP = re.compile(r"[][\\`*~|#$@]|(?<![^\W_])_|_(?![^\W_])|<(?! )|&(?! )")
 
 
@@ -166,7 +166,7 @@ def _component(node: Any) -> str:
     settings = [
         f"{_text(key)}={_setting(value)}"
         for key, value in node.items()
-        if not str(key).startswith("_") and key not in _UNSAID and value not in (None, [], {})
+        if not str(key).startswith("_") and key not in _UNSAID and value not in (None, [], {}, "deprecated")
     ]
     return " ".join(filter(None, [_text(_class_name(node)), f"({', '.join(settings)})" * bool(settings)]))
 

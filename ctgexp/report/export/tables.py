@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ctgexp.data.fields import HEADER_LABELS
-from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, RESAMPLES
+from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, RESAMPLES, rarest_class
 from ctgexp.evaluation.population import EVERYONE
 from ctgexp.report.comparison import difference_cells, seed_spread
 from ctgexp.report.export.analysis import Analysis
@@ -74,7 +74,10 @@ def _results(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
     ]
     notes += [_INTERVALS, "A dash marks what is undefined or was not measured."]
     notes += ["PR AUC: average precision. FPR: false positive rate. PPV: positive predictive value."]
-    if len(analysis.summary["classes"]) > 2:
+    classes = len(analysis.summary["classes"])
+    if (rarest := min(rarest_class(run.predictions, classes) for run in analysis.names)) < FEWEST_OF_A_CLASS:
+        notes.append(f"The rarest class has only {rarest} patients, so the intervals cannot be trusted.")
+    if classes > 2:
         notes.append("Each metric is the mean of each class against the rest.")
     for run, name in analysis.names.items():
         if run.seeds:
