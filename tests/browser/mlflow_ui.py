@@ -1,4 +1,4 @@
-"""`ctgexp ui` in a real, headless browser, as docs/sweeps.md describes it. Run it with `make test-browser`."""
+"""`ctgexp ui` in a headless browser, as docs/sweeps.md describes it. Run it with `make test-browser`."""
 
 import re
 import shutil
@@ -55,7 +55,9 @@ def page():
     outside = []
     with sync_playwright() as playwright:
         rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=[rules, "--no-proxy-server"])
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=[rules, "--no-proxy-server"]
+        )
         opened = browser.new_page(viewport={"width": 1500, "height": 950})
         opened.set_default_timeout(PATIENCE * 1000)
         expect.set_options(timeout=PATIENCE * 1000)
