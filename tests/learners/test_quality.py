@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import torch
 from scipy.linalg import sqrtm
-from torchmetrics.image.fid import FrechetInceptionDistance, NoTrainInceptionV3
+from torchmetrics.image.fid import NoTrainInceptionV3
 
 from ctgexp.errors import InputError
 from ctgexp.learners.gan import extractors
@@ -68,7 +68,7 @@ def test_inception_from_a_local_file_gives_the_features_of_the_standard_fid(monk
     assert quality.prepare() == []
     pixels = torch.randint(256, (4, 1, 16, 16), dtype=torch.uint8)
     features = quality.features(pixels / 127.5 - 1)
-    library = FrechetInceptionDistance(feature_extractor_weights_path="inception.pth").inception
+    library = NoTrainInceptionV3("inception", ["2048"], "inception.pth")
     library.use_antialias = False  # TensorFlow's resizing
     torch.testing.assert_close(features[:1], library(pixels[:1].expand(-1, 3, -1, -1)), atol=1e-3, rtol=1e-3)
     assert list(quality.distances(features[:2], features[2:])) == ["fid", "kid"]
