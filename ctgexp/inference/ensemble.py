@@ -9,7 +9,8 @@ import numpy as np
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
 from ctgexp.inference.manifest import MANIFEST, Manifest
-from ctgexp.inference.parts import Encoded, load_parts
+from ctgexp.inference.parts import load_parts
+from ctgexp.inference.preparing import Encoded
 from ctgexp.learners.seen import Seen
 from ctgexp.system import console
 from ctgexp.types import Floats, Notice

@@ -14,7 +14,8 @@ from ctgexp.errors import UnusableRecord
 from ctgexp.evaluation.explanation import Explanation
 from ctgexp.inference.ensemble import Ensemble, Fold
 from ctgexp.inference.over_time import PER_MINUTE, Inputs, cut_ends, inputs_over_time
-from ctgexp.inference.parts import Encoded, in_batches
+from ctgexp.inference.parts import in_batches
+from ctgexp.inference.preparing import Encoded
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Mask

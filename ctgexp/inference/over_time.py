@@ -10,7 +10,8 @@ from ctgexp.data.record import FS, Record
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import UnusableRecord
 from ctgexp.inference.ensemble import Ensemble, Fold
-from ctgexp.inference.parts import Encoded, in_batches
+from ctgexp.inference.parts import in_batches
+from ctgexp.inference.preparing import Encoded
 from ctgexp.system.parallel import parallel_map
 from ctgexp.types import Floats
 

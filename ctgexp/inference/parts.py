@@ -14,26 +14,14 @@ from ctgexp.encoders.ranges import Ranges
 from ctgexp.errors import InputError
 from ctgexp.inference.manifest import Manifest, member_folder, part_folder
 from ctgexp.inference.own_files import unpack_files
+from ctgexp.inference.preparing import Encoded
 from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.learners.base import Learner
 from ctgexp.learners.samples import Samples
-from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats
 
 Item = TypeVar("Item")
 _BATCH_BYTES, _BATCH_ITEMS = 64_000_000, 1024
-
-
-@dataclass(frozen=True)
-class Encoded:
-    """One recording, as one pipeline gives it to a learner."""
-
-    windows: int
-    inputs: dict[str, Floats]
-
-    @classmethod
-    def of(cls, pipeline: Pipeline, windows: Windows) -> "Encoded":
-        return cls(len(windows), pipeline.encode(windows))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ import pandas as pd
 from ctgexp.data.record import FS, Record
 from ctgexp.errors import InputError
 from ctgexp.inference.ensemble import Ensemble
-from ctgexp.inference.scoring import Prepared, as_table, assess, prepare
+from ctgexp.inference.preparing import Prepared, prepare
+from ctgexp.inference.scoring import as_table, assess
 from ctgexp.types import Signal
 
 

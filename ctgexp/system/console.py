@@ -9,6 +9,7 @@ from multiprocessing import parent_process
 from typing import Any, TypeVar
 
 from rich import box
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
@@ -16,6 +17,7 @@ from rich.table import Table
 from ctgexp.system.encoding import encodable
 
 Item = TypeVar("Item")
+_MOST_WRAPPED = 200  # rows; a longer table has one line a row, which is far quicker and can be searched
 
 # Markup is off, because ids and paths come from users and must be shown as they are.
 out = Console(markup=False, highlight=False, emoji=False, force_jupyter=False)
@@ -36,6 +38,11 @@ def warn(text: str) -> None:
 
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, long_names: bool = False) -> None:
     """With `long_names`, only the first column wraps on a narrow screen."""
+    if len(rows) > _MOST_WRAPPED:
+        widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
+        lines = ("   ".join(map(set_cell_size, row, widths)).rstrip() for row in (header, *rows))
+        say("".join(f"\n {line}" for line in lines) + "\n")
+        return
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for title in header:
         no_wrap = long_names and bool(table.columns)

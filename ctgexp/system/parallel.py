@@ -14,6 +14,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ctgexp.errors import InputError
 from ctgexp.system import console
 
@@ -69,6 +71,7 @@ def parallel_map(
     """
     from threadpoolctl import threadpool_limits
 
+    _keep_freed_memory()
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1))
         workers = 1 if alone else min(worker_count(), len(items))
@@ -80,6 +83,14 @@ def parallel_map(
                 answers, len(items), description=description
             )  # type: ignore[assignment]
         yield from answers
+
+
+def _keep_freed_memory() -> None:
+    """Once it has freed a block this large, glibc stops handing smaller arrays back to the kernel.
+
+    Mapping a record's temporary arrays anew each time takes a fifth of the time to encode and read it.
+    """
+    np.empty(24_000_000, np.uint8)
 
 
 class _SharedWork:
@@ -170,6 +181,7 @@ def _apply(file: Path, chunk: Sequence[Any]) -> tuple[list[Any], str]:
 
     global _function
     if _function is None:
+        _keep_freed_memory()
         _function = loads(file.read_bytes())  # written by our own main process, into a private folder
     with redirect_stderr(io.StringIO()) as messages:
         return [_function(item) for item in chunk], messages.getvalue()

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from ctgexp.learners.classifier import Classifier
+from ctgexp.system import console
 from tests.helpers import TINY
 
 
@@ -71,3 +72,10 @@ def test_data_check_counts_outcomes(cli):
     status, out, _ = cli("data", "check", "dataset=simulated", "dataset.records=12")
     assert status == 0
     assert all(text in out for text in ("12 records", "pH < 7.15", "Signal loss"))
+
+
+def test_a_long_table_has_one_aligned_line_a_row(capsys):
+    console.show_table(["Record", "Note"], [["[b]記録", "word " * 60], *[["r", ""]] * 300])
+    lines = capsys.readouterr().out.strip("\n").splitlines()
+    assert lines[:3] == [" Record    Note", f" [b]記録   {'word ' * 60}".rstrip(), " r"]
+    assert len(lines) == 302

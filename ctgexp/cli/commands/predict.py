@@ -17,12 +17,12 @@ from ctgexp.data.readers import record_id
 from ctgexp.data.readers.field_table import read_fields, with_row
 from ctgexp.data.readers.wfdb_files import WFDB_SUFFIXES
 from ctgexp.data.record import Meta, Record
-from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, SettingError, list_problems
 from ctgexp.inference.ensemble import Ensemble, model_folder, open_ensemble
 from ctgexp.inference.explaining import explain
 from ctgexp.inference.held_out import HeldOut
-from ctgexp.inference.scoring import Prepared, Row, as_in_training, as_table, assess, prepare, with_fields
+from ctgexp.inference.preparing import Row, as_in_training, prepare_file, with_fields
+from ctgexp.inference.scoring import as_table, assess
 from ctgexp.system import console
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import check_writable, write_csv
@@ -77,7 +77,7 @@ def run(arguments: Namespace) -> None:
         needed = ", ".join(ensemble.fields) or "no field"
         console.warn(f"--field {', '.join(unused)} changes nothing: this model takes {needed}.")
 
-    rows = assess(ensemble, parallel_map(partial(_prepare_file, ensemble.pipelines, read), files, "Scoring"))
+    rows = assess(ensemble, parallel_map(partial(prepare_file, ensemble.pipelines, read), files, "Scoring"))
     table = as_table(ensemble, rows).assign(file=[str(path) for path in files])
     _show(ensemble, table, rows)
     if arguments.csv:
@@ -144,21 +144,6 @@ def _reader_with_fields(arguments: Namespace, flags: Meta, ids: set[str]) -> Rea
         return replace(record, meta={**with_row(record.meta, table.get(record.id, {})), **flags})
 
     return read_with_fields
-
-
-def _prepare_file(pipelines: Sequence[Pipeline], read: Read, path: Path) -> Prepared:
-    try:
-        record = read(path)
-    except InputError as error:
-        reason = str(error)
-        return Prepared(
-            {"record": record_id(path.name), "reason": reason, "problem": reason, "unreadable": True}
-        )
-    prepared = prepare(pipelines, record)
-    if absent := sorted({name for pipeline in pipelines for name in pipeline.fields} - record.meta.keys()):
-        flags = " ".join(f"--field {name}=VALUE" for name in absent)
-        prepared.row["problem"] = f"{path}: {prepared.row['reason']}. Give {flags}, or its row in a --table."
-    return prepared
 
 
 def _show(ensemble: Ensemble, table: pd.DataFrame, rows: Sequence[Row]) -> None:

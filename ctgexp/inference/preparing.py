@@ -1,0 +1,128 @@
+"""From a recording to a model's inputs. It imports no learner, so that worker processes start quickly."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ctgexp.data.fields import parse_field
+from ctgexp.data.readers import record_id
+from ctgexp.data.record import Record, missing_as_nan
+from ctgexp.data.resampling import refuse_long, resample
+from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.encoders.ranges import Ranges, ranges_of
+from ctgexp.errors import InputError, UnusableRecord
+from ctgexp.signal.false_signal import suspect_warning
+from ctgexp.signal.windows import Windows
+from ctgexp.types import Floats
+
+Row = dict[str, Any]  # of the table of predictions; what is absent is empty there
+_THIN = 0.5  # a window with a smaller share of signal is scored, with a warning
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """One recording, as one pipeline gives it to a learner."""
+
+    windows: int
+    inputs: dict[str, Floats]
+
+    @classmethod
+    def of(cls, pipeline: Pipeline, windows: Windows) -> "Encoded":
+        return cls(len(windows), pipeline.encode(windows))
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What is known of a recording before any learner sees it. Without `inputs`, the row has the reason."""
+
+    row: Row
+    digest: str = ""
+    inputs: Sequence[Encoded] | None = None  # one for each part of the model
+    ranges: Sequence[Ranges] = ()  # likewise
+
+
+def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
+    if not isinstance(record, Record):
+        raise InputError(f"a model scores Records, not {type(record).__name__}. Use ctgexp.read(path).")
+    row: Row = {"record": record.id, "notes": []}
+    digest, fields = "", sorted({name for pipeline in pipelines for name in pipeline.fields})
+    try:
+        record = as_in_training(record)
+        row |= {"minutes": record.minutes, "signal_loss": record.signal_loss}
+        digest = record.digest()
+        record = with_fields(record, fields)
+    except InputError as reason:
+        return Prepared(row | {"reason": str(reason)}, digest)
+    try:
+        windows = [_windows(pipeline, record) for pipeline in pipelines]
+        inputs = [Encoded.of(*pair) for pair in zip(pipelines, windows, strict=True)]
+    except UnusableRecord as reason:
+        return Prepared(row | {"reason": str(reason)}, digest)
+    if (signal := min(1 - np.isnan(each.fhr).mean() for each in windows)) < _THIN:
+        row["notes"].append(f"Only {signal:.0%} of the model's window holds signal.")
+    if unknown := [name for name in fields if record.meta[name] is None]:
+        row["notes"].append(f"Unknown, and imputed as in training: {', '.join(unknown)}.")
+    row["doubts"] = list(filter(None, [_false_signal(record, pipelines, windows)]))
+    return Prepared(row, digest, inputs, [ranges_of(each) for each in windows])
+
+
+def _false_signal(record: Record, pipelines: Sequence[Pipeline], windows: Sequence[Windows]) -> str | None:
+    """Of the raw signal, from the oldest window of any part to the newest."""
+    ends = [pipeline.window.end_minutes for pipeline in pipelines]
+    spans = [(np.ptp(each.start_s) + each.fhr.shape[1] / each.fs) / 60 for each in windows]
+    return suspect_warning(record, float(max(np.add(ends, spans))) - min(ends), min(ends))
+
+
+def _windows(pipeline: Pipeline, record: Record) -> Windows:
+    try:
+        return pipeline.windows(record)
+    except UnusableRecord:
+        window = pipeline.window
+        if window.pad and 0 < record.minutes < (needed := window.min_signal * window.minutes):
+            # The window would count its padding as lost signal, and blame that.
+            reason = f"too short: {record.minutes:.1f} min, and the model needs {needed:g}"
+            raise UnusableRecord(reason) from None
+        raise
+
+
+def as_in_training(record: Record) -> Record:
+    """What reading a file would have made of these signals: NaN for 0 and for a negative rate, at 4 Hz."""
+    fhr, uc = missing_as_nan(np.maximum(record.fhr, 0)), missing_as_nan(record.uc)
+    mhr = None if record.mhr is None else missing_as_nan(np.maximum(record.mhr, 0))
+    record = resample(replace(record, fhr=fhr, uc=uc, mhr=mhr))
+    refuse_long(record.minutes * 60)
+    return record
+
+
+def with_fields(record: Record, fields: Iterable[str]) -> Record:
+    """The record with these fields as numbers or None. One that nobody gave is refused, not imputed."""
+    if absent := [name for name in fields if name not in record.meta]:
+        raise UnusableRecord(f"the model needs {' and '.join(absent)}, which nothing gives")
+    return replace(record, meta={name: _number(name, record.meta[name]) for name in fields})
+
+
+def _number(name: str, given: object) -> float | None:
+    value = None if pd.isna(given) else parse_field(name, str(given))
+    if isinstance(value, str) or (value is not None and not math.isfinite(value)):
+        raise UnusableRecord(f"{name} is {str(given)[:40]!r}, but the model needs a number")
+    return value
+
+
+def prepare_file(pipelines: Sequence[Pipeline], read: Callable[[Path], Record], path: Path) -> Prepared:
+    try:
+        record = read(path)
+    except InputError as error:
+        reason = str(error)
+        return Prepared(
+            {"record": record_id(path.name), "reason": reason, "problem": reason, "unreadable": True}
+        )
+    prepared = prepare(pipelines, record)
+    if absent := sorted({name for pipeline in pipelines for name in pipeline.fields} - record.meta.keys()):
+        flags = " ".join(f"--field {name}=VALUE" for name in absent)
+        prepared.row["problem"] = f"{path}: {prepared.row['reason']}. Give {flags}, or its row in a --table."
+    return prepared
