@@ -91,12 +91,13 @@ def progress_bar() -> Progress:
     if _in_notebook() and parent_process() is None:
         return _NotebookProgress()
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    hidden = not err.is_terminal or parent_process() is not None
     return Progress(
         *columns,
         TimeRemainingColumn(),
-        console=err,
+        console=Console(quiet=True) if hidden else err,  # an older Rich ends a hidden bar with a blank line
         transient=True,
-        disable=not err.is_terminal or parent_process() is not None,
+        disable=hidden,
         refresh_per_second=4,
         speed_estimate_period=600,
     )
