@@ -50,3 +50,4 @@ def test_the_wheel_holds_the_configs_and_presets(workspace):
     assert "scale: window" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert (workspace / "ctgexp/conf/experiment/gaf_capsnet.yaml").is_file()
     assert (workspace / "ctgexp/report/page.html").is_file()
+    assert 0 < sum(path.stat().st_size for path in workspace.glob("ctgexp/signal/weights/*.npz")) < 1e6

@@ -10,6 +10,7 @@ import numpy as np
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
 from ctgexp.signal import jsog
+from ctgexp.signal.baseline import Version
 from ctgexp.signal.jsog import DECELERATIONS, SEGMENT_MINUTES, VARIABILITIES, LevelTable
 from ctgexp.signal.morphology import analyse
 from ctgexp.signal.windows import Windows
@@ -40,6 +41,7 @@ class Jsog(FeatureEncoder):
     table: LevelTable
     minutes: Positive = 30
     fields: tuple[str, ...] = ()
+    version: Version = 1  # what a config without the key was written for
 
     def __post_init__(self) -> None:
         jsog.check_table(self.table)
@@ -67,7 +69,7 @@ class Jsog(FeatureEncoder):
         return np.hstack([features, field_columns(windows, self.fields)])
 
     def _describe(self, fhr: Signal, uc: Signal, fs: float) -> Floats:
-        trace = analyse(fhr, uc, fs)
+        trace = analyse(fhr, uc, fs, self.version)
         rows = np.full((self._segments, len(_MEASURES)), np.nan)
         amplitudes = trace.amplitude.reshape(-1, SEGMENT_MINUTES)
         for row, segment, amplitude in zip(rows, jsog.grade(trace, self.table), amplitudes, strict=True):

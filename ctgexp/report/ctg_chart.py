@@ -1,6 +1,7 @@
 """A CTG as it comes off a monitor: FHR over UC on a grid, at 1 cm a minute and 20 bpm a centimetre."""
 
 import math
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ctgexp.report.reading_text import jsog_level
 from ctgexp.report.style import BLUE, GREEN, GREY, RED
 from ctgexp.signal.gaps import long_gaps
 from ctgexp.signal.review import Review
@@ -17,18 +19,21 @@ from ctgexp.types import Signal
 
 _STRIP_S = 1800
 _FHR_RANGE, _UC_RANGE = (50, 210), (0, 100)
-# Centimetres. A strip is a band of levels, FHR, UC and the time axis.
-_LEFT, _WIDTH, _RIGHT, _HEADER = 1.6, 30, 0.6, 1.8
-_BAND, _FHR, _BETWEEN, _UC, _FOOT = 0.6, 8, 0.3, 3, 1.2
+# Centimetres. A strip is a band of grades, FHR, UC and the time axis.
+_LEFT, _WIDTH, _RIGHT, _HEADER = 1.6, 30, 0.6, 2.2
+_BAND, _FHR, _BETWEEN, _UC, _FOOT = 2.3, 8, 0.3, 3, 1.2
 _STRIP = _BAND + _FHR + _BETWEEN + _UC + _FOOT
 _MAX_PIXELS = 30_000  # in height, which a recording of several days would pass
 _GRID, _REMOVED = "#e3b9ae", "#cc33aa"
+_FALSE, _DOUBTFUL, _MOTHER = "#7a3fd1", "#e08a00", "#2aa7a0"
+_LETTERS_A_CM, _LINES = 7.4, 4  # of the reasons and notes
 _SHADES = {"deceleration": RED, "acceleration": GREEN, "contraction": BLUE}
+_FIGO_COLOURS = {None: "#eeeeee", "normal": "#cfe8d5", "suspicious": "#fbefb4", "pathological": "#f2a59b"}
 _LEVEL_COLOURS = {None: "#eeeeee", 1: "#cfe8d5", 2: "#d5e5f5", 3: "#fbefb4", 4: "#f9cf9a", 5: "#f2a59b"}
 
 
 def draw_ctg(review: Review, title: str) -> Figure:
-    """Strips of half an hour, with the raw and cleaned signal, the baseline, the events and the levels."""
+    """Strips of half an hour, with the raw and cleaned signal, the baseline, the events and the grades."""
     strips = max(1, math.ceil(len(review.trace.fhr) / _STRIP_S))
     width, height = _LEFT + _WIDTH + _RIGHT, _HEADER + strips * _STRIP
     figure = Figure(figsize=(width / 2.54, height / 2.54), dpi=min(130, _MAX_PIXELS * 2.54 / height))
@@ -42,27 +47,39 @@ def draw_ctg(review: Review, title: str) -> Figure:
 
     for strip in range(strips):
         top, start = _HEADER + strip * _STRIP, strip * _STRIP_S
-        _draw_levels(panel(top, _BAND, start), review, start)
+        _draw_grades(panel(top, _BAND, start), review, start)
         _draw_fhr(panel(top + _BAND, _FHR, start), review, start)
         _draw_uc(panel(top + _BAND + _FHR + _BETWEEN, _UC, start), review, start)
     figure.text(_LEFT / width, 1 - 0.75 / height, title, fontsize=12, parse_math=False)
-    corner = _LEFT / width, 1 - 1.55 / height
-    figure.legend(handles=_key(), loc=corner, ncols=8, frameon=False, fontsize=8, borderpad=0)
+    corner = _LEFT / width, 1 - 2.0 / height
+    figure.legend(handles=_key(), loc=corner, ncols=6, frameon=False, fontsize=8, borderpad=0)
     return figure
 
 
-def _draw_levels(axes: Axes, review: Review, start: int) -> None:
-    for segment in review.segments:
-        if start <= segment.start_s < start + _STRIP_S:
-            left, right = segment.start_s / 60, segment.end_s / 60
-            axes.axvspan(left, right, facecolor=_LEVEL_COLOURS[segment.jsog_level], edgecolor="white")
-            text = "too little signal"
-            if segment.jsog_level is not None:
-                text = f"Level {segment.jsog_level}" + (" at least" if segment.doubtful_dips else "")
-                if right - left > 8.5:
-                    text += f": baseline {segment.baseline}, variability {segment.variability or 'unknown'}"
-            if right - left > 2.5:
-                axes.text(left + 0.15, 0.45, text, fontsize=8, va="center")
+def _draw_grades(axes: Axes, review: Review, start: int) -> None:
+    """For each segment: its JSOG level, its FIGO class, and then the reasons and notes."""
+    axes.set_ylim(_BAND, 0)
+    for segment, figo in zip(review.segments, review.figo, strict=True):
+        if not start <= segment.start_s < start + _STRIP_S:
+            continue
+        left, width = segment.start_s / 60, (segment.end_s - segment.start_s) / 60
+        jsog = "JSOG: too little signal"
+        if level := jsog_level(review, segment):
+            variability = segment.variability or "unknown"
+            jsog = f"JSOG level {level}: baseline {segment.baseline}, variability {variability}"
+        count = review.contractions(segment)
+        contractions = "" if count is None else f"; {count} contraction{'s' * (count != 1)}"
+        rows = (
+            (jsog, _LEVEL_COLOURS[segment.jsog_level]),
+            (f"FIGO: {figo.name or 'too little signal'}{contractions}", _FIGO_COLOURS[figo.name]),
+        )
+        for row, (text, colour) in enumerate(rows):  # only the last segment is short, and has room after it
+            axes.broken_barh([(left, width)], (0.5 * row, 0.5), facecolor=colour, edgecolor="white")
+            axes.text(left + 0.15, 0.5 * row + 0.27, text, fontsize=8, va="center")
+        reasons = figo.reasons if figo.name in ("suspicious", "pathological") else ()
+        words = "; ".join([*review.notes(segment), *reasons])
+        lines = textwrap.wrap(words, round(10 * _LETTERS_A_CM), max_lines=_LINES, placeholder=" …")
+        axes.text(left + 0.15, 1.08, "\n".join(lines), fontsize=7, va="top", linespacing=1.1)
 
 
 def _draw_fhr(axes: Axes, review: Review, start: int) -> None:
@@ -70,9 +87,23 @@ def _draw_fhr(axes: Axes, review: Review, start: int) -> None:
     axes.axhspan(110, 160, color="black", alpha=0.035, linewidth=0)
     fs, trace = review.raw.fs, review.trace
     removed = np.where(np.isnan(review.cleaned.fhr), review.raw.fhr.clip(51, 209), np.nan)
-    _line(axes, removed, fs, start, color=_REMOVED, linestyle="", marker=".", markersize=2)
+    false, doubtful = (
+        np.repeat(mask, round(fs))[: len(removed)]
+        for mask in (review.false_signal.false, review.false_signal.doubtful)
+    )
+    if review.raw.mhr is not None:
+        _line(axes, review.raw.mhr, fs, start, color=_MOTHER, linewidth=0.7)
+    dots = {"linestyle": "", "marker": ".", "markersize": 2}
+    _line(axes, np.where(false, removed, np.nan), fs, start, color=_FALSE, **dots)
+    _line(axes, np.where(false, np.nan, removed), fs, start, color=_REMOVED, **dots)
     _line(axes, review.cleaned.fhr, fs, start, color="black", linewidth=0.6)
+    _line(axes, np.where(doubtful, review.cleaned.fhr, np.nan), fs, start, color=_DOUBTFUL, **dots)
+    for spans, colour in ((review.false_stretches, _FALSE), (review.doubtful_stretches, _DOUBTFUL)):
+        axes.broken_barh([(a / 60, (b - a) / 60) for a, b in spans], (_FHR_RANGE[0], 3), facecolor=colour)
     shown = np.where(long_gaps(trace.fhr, 1, 120), np.nan, trace.baseline)
+    for segment in review.segments:
+        if segment.baseline is None:  # a line would claim what the signal does not show
+            shown[int(segment.start_s) : int(segment.end_s)] = np.nan
     _line(axes, shown, 1, start, color=BLUE, linewidth=1.3)
     _shade(axes, trace.doubtful, start, color=GREY)
     for kind in ("acceleration", "deceleration"):
@@ -89,8 +120,12 @@ def _draw_uc(axes: Axes, review: Review, start: int) -> None:
     _line(axes, review.raw.uc.clip(*_UC_RANGE), review.raw.fs, start, color="black", linewidth=0.6)
     spans = ((event.start_s, event.end_s) for event in review.trace.of("contraction"))
     _shade(axes, spans, start, _SHADES["contraction"])
-    if not review.has_uc:
-        axes.text(0.5, 0.6, "No UC was recorded", transform=axes.transAxes, ha="center", color=GREY)
+    _shade(axes, review.uc_unusable, start, GREY)
+    for first, last in review.uc_unusable:
+        left, right = max(first, start), min(last, start + _STRIP_S)
+        if right - left >= 150:
+            text = "UC unusable" if review.has_uc else "No UC was recorded"
+            axes.text((left + right) / 120, 85, text, ha="center", va="center", fontsize=8)
     minutes = range(start // 60, (start + _STRIP_S) // 60 + 1, 5)
     axes.set_xticks(minutes, [f"{minute} min" for minute in minutes])
 
@@ -121,8 +156,16 @@ def _shade(axes: Axes, spans: Iterable[tuple[float, float]], start: int, color: 
 def _key() -> list[Line2D | Patch]:
     return [
         Line2D([], [], color="black", linewidth=0.8, label="cleaned signal"),
-        Line2D([], [], color=_REMOVED, linestyle="", marker=".", label="raw signal that was removed"),
+        Line2D([], [], color=_MOTHER, linewidth=0.8, label="maternal rate"),
+        *(
+            Line2D([], [], color=colour, linestyle="", marker=".", label=label)
+            for colour, label in (
+                (_FALSE, "false signal, removed"),
+                (_DOUBTFUL, "may be false, kept"),
+                (_REMOVED, "spike or out of range, removed"),
+            )
+        ),
         Line2D([], [], color=BLUE, label="baseline"),
         *(Patch(facecolor=colour, alpha=0.25, label=kind) for kind, colour in _SHADES.items()),
-        Patch(facecolor=GREY, alpha=0.25, label="doubtful dip (not in the level)"),
+        Patch(facecolor=GREY, alpha=0.25, label="doubtful dip (not in the grades)"),
     ]

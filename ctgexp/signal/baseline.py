@@ -4,6 +4,9 @@ A running median sinks into frequent decelerations, and then hides them. This on
 counts for more than steep, and each pass discounts what lies far from the pass before.
 """
 
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 from scipy.ndimage import grey_closing, grey_opening, uniform_filter1d
 from scipy.special import expit
@@ -12,39 +15,61 @@ from ctgexp.signal.gaps import bridge_gaps, fill_gaps
 from ctgexp.signal.smoothing import smooth
 from ctgexp.types import Ints, Signal
 
+# Of the way a trace is read. Saved models name theirs, so a released version never changes.
+Version = Literal[1, 2]
+LATEST: Version = 2
+
 _STEP_S = 30  # between the points at which the median is taken
 _BIN_BPM, _BINS = 2, 128
-_FIRST_MINUTES, _LATER_MINUTES = 17, (9, 5)  # how far each pass looks to either side
 _SHIFT_S = 601  # guidelines call a longer excursion a change of baseline
-# Where slow swings (bpm/s) are large, decelerations fill much of the time: the first pass aims higher there.
-_SWINGS, _QUANTILES = (0.15, 0.35), (0.5, 0.8)
 _EDGE_STEPS = 18  # the first pass stops this far from the ends, or a last deceleration would outvote it
 _BELOW_BPM, _ABOVE_BPM = 12, 16  # where a sample's weight is halved
-_ANCHOR = 0.03  # the weight of the pass before, which holds the line where no sample is near it
 
 
-def baseline(fhr: Signal) -> Signal:
+@dataclass(frozen=True)
+class _Filter:
+    minutes: tuple[int, ...]  # how far each pass looks to either side
+    calm_power: int
+    swings: tuple[float, ...]  # slow ones, in bpm/s, at which the first pass takes these quantiles
+    quantiles: tuple[float, ...]
+    plausible: tuple[float, float] | None  # bpm; beyond, a sample counts for little in the first pass
+    anchor: float  # the weight of the pass before, which holds the line where no sample is near it
+
+
+# Version 1 takes all large swings for decelerations, and so climbs onto repeated accelerations. Version 2
+# looks far enough to find calm signal, and tells the two apart by which level could be a baseline.
+_FILTERS = {
+    1: _Filter((17, 9, 5), 1, (0.15, 0.35), (0.5, 0.8), None, 0.03),
+    2: _Filter((55, 6, 5), 2, (0.15, 0.35, 0.6), (0.43, 0.3, 0.45), (108, 167), 0.004),
+}
+
+
+def baseline(fhr: Signal, version: Version) -> Signal:
     """Both are in bpm, one value a second. The baseline runs on through gaps; with no signal it is NaN."""
-    seconds = np.flatnonzero(~np.isnan(fhr))
+    seconds, rule = np.flatnonzero(~np.isnan(fhr)), _FILTERS[version]
     if not len(seconds):
         return np.full(len(fhr), np.nan)
     smoothed = fill_gaps(smooth(fhr, 9))
     values, step_of = smoothed[seconds], seconds // _STEP_S
-    calm = 1 / (1 + (_mean_slope(smoothed, 31)[seconds] / 0.8) ** 2)
+    calm = 1 / (1 + (_mean_slope(smoothed, 31)[seconds] / 0.8) ** 2) ** rule.calm_power
     steps = np.arange(step_of[-1] + 1)
     centres = (steps + 0.5) * _STEP_S
 
     swings = np.interp(centres, seconds, _mean_slope(uniform_filter1d(values, 31), 601))
-    level = _running_quantile(step_of, values, calm, _FIRST_MINUTES, np.interp(swings, _SWINGS, _QUANTILES))
+    weights, quantiles = calm, np.interp(swings, rule.swings, rule.quantiles)
+    if rule.plausible:
+        low, high = rule.plausible
+        weights = calm * (0.05 + expit((values - low) / 5) * expit((high - values) / 10))
+    level = _running_quantile(step_of, values, weights, rule.minutes[0], quantiles)
     edge = min(_EDGE_STEPS, (step_of[-1] - step_of[0]) // 2)
     level = level[steps.clip(step_of[0] + edge, step_of[-1] - edge)]
-    for minutes in _LATER_MINUTES:
+    for minutes in rule.minutes[1:]:
         offset = values - np.interp(seconds, centres, level)
         weights = calm * expit((offset + _BELOW_BPM) / 3) * expit((_ABOVE_BPM - offset) / 3)
         level = _running_quantile(
             np.concatenate([step_of, steps]),
             np.concatenate([values, level]),
-            np.concatenate([weights, np.full(len(steps), _ANCHOR * _STEP_S)]),
+            np.concatenate([weights, np.full(len(steps), rule.anchor * _STEP_S)]),
             minutes,
         )
     return _follow_shifts(np.interp(np.arange(len(fhr)), centres, level), fhr)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ctgexp.data.events import DecelerationType, Event, Severity
-from ctgexp.signal.excursions import MIN_BPM, Excursion
+from ctgexp.signal.baseline import Version
+from ctgexp.signal.excursions import LEAST_BPM, MIN_BPM, Excursion
 from ctgexp.types import Signal
 
 _PROLONGED_S = 120
@@ -15,22 +16,26 @@ _DEEPEST_EARLY_BPM = 50
 _LATE_S = 18  # from the peak of a contraction to the nadir
 _SHALLOW_S = 40
 _SHALLOW_ROUGHNESS = 0.1  # as a share of its depth
+_SERIES, _SERIES_S = 3, 420  # this many dips, none further than this from the one in question
 
 
-def as_deceleration(dip: Excursion, baseline: Signal, contractions: Sequence[Event]) -> Event | None:
-    """A dip of under 15 bpm is a deceleration only if it is late, and the trace around it is smooth."""
-    shallow = dip.height < MIN_BPM
-    if shallow and (len(dip.shape) < _SHALLOW_S or dip.roughness > _SHALLOW_ROUGHNESS * dip.height):
-        return None
-    if not dip.convincing:
-        return None
-    kind = _type(dip, contractions)
-    if shallow and kind != "late":
-        return None
-    severity = _severity(kind, dip, nadir_bpm=baseline[dip.peak] - dip.height)
-    return Event(
-        "deceleration", float(dip.start), float(dip.end), kind, severity, float(dip.peak), dip.height
-    )
+def find_decelerations(
+    dips: Sequence[Excursion], baseline: Signal, contractions: Sequence[Event], version: Version
+) -> list[Event]:
+    """A shallow dip counts if it is late and the trace is smooth or, from version 2, if it is in a series."""
+    dips = [dip for dip in dips if dip.convincing]
+    peaks, events = np.array([dip.peak for dip in dips]), []
+    for dip in dips:
+        kind = _type(dip, contractions)
+        if dip.height < LEAST_BPM[version]:
+            late = kind == "late" and dip.roughness <= _SHALLOW_ROUGHNESS * dip.height
+            repeated = version > 1 and np.count_nonzero(np.abs(peaks - dip.peak) <= _SERIES_S) >= _SERIES
+            if len(dip.shape) < _SHALLOW_S or not (late or repeated):
+                continue
+        severity = _severity(kind, dip, baseline[dip.peak] - dip.height, version)
+        span = float(dip.start), float(dip.end)
+        events.append(Event("deceleration", *span, kind, severity, float(dip.peak), dip.height))
+    return events
 
 
 def _type(dip: Excursion, contractions: Sequence[Event]) -> DecelerationType:
@@ -47,13 +52,13 @@ def _type(dip: Excursion, contractions: Sequence[Event]) -> DecelerationType:
     return "variable"
 
 
-def _severity(kind: DecelerationType, dip: Excursion, nadir_bpm: float) -> Severity | None:
+def _severity(kind: DecelerationType, dip: Excursion, nadir_bpm: float, version: Version) -> Severity | None:
     if kind == "early":
         return None
     seconds = len(dip.shape)
     severe = {
         "variable": (nadir_bpm < 70 and seconds >= 30) or (nadir_bpm < 80 and seconds >= 60),
-        "late": dip.height > MIN_BPM,
+        "late": round(dip.height) >= MIN_BPM if version > 1 else dip.height > MIN_BPM,
         "prolonged": nadir_bpm < 80,
     }
     return "severe" if severe[kind] else "mild"

@@ -8,19 +8,23 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
+from ctgexp.signal.baseline import Version
 from ctgexp.signal.gaps import bridge_gaps, fill_gaps
 from ctgexp.signal.smoothing import smooth
 from ctgexp.types import Signal
 
 MIN_BPM, MIN_S = 15, 15  # the guidelines' smallest event
-_SMALLEST_BPM = 8  # for a shallow late deceleration
+_SMALLEST_BPM = 8  # for a shallow deceleration
 _SMOOTHING_S = 11
 _EDGE_BPM = 5  # an excursion starts and ends this near the baseline
 _MAX_GAP_S = 30  # a longer dropout ends it
 _MIN_SEEN = 0.3
 # Two peaks are two excursions if the rate comes back by this share of the lesser, to within this distance.
 _RECOVERY, _RECOVERED_BPM = 0.6, 20
-_MIN_EVIDENCE = 120  # set on annotated records: see docs/clinical.md
+# By version, and set on annotated records: see docs/clinical.md. Smoothing takes about 1 bpm off a peak.
+LEAST_BPM = {1: MIN_BPM, 2: MIN_BPM - 1}
+_RISE_EVIDENCE, _DIP_EVIDENCE = {1: 120, 2: 72}, {1: 120, 2: 115}
+_DEEP_BPM = {1: np.inf, 2: 25}
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,8 @@ class Excursion:
         return float(swings[np.count_nonzero(swings >= 0) // 2])  # NaN sorts last
 
     @cached_property
-    def convincing(self) -> bool:
-        """Whether it stands out from the trace around it, and is unlikely to be an artefact.
+    def evidence(self) -> float:
+        """How far it stands out from the trace around it, and how unlike an artefact it is.
 
         The evidence is its area. That counts for less in rough signal, and where dropouts surround it or
         the rate jumps, as when the monitor picks up the mother's pulse or counts every second beat.
@@ -64,7 +68,11 @@ class Excursion:
         seen = 1 - np.isnan(self.trace.offset[max(0, self.start - 45) : self.end + 45]).mean()
         values = self.trace.offset[max(0, self.start - 2) : self.end + 2]
         jump = np.abs(np.diff(values[~np.isnan(values)])).max() / self.height
-        return bool(area * seen**2 * np.exp(-jump / 2) / (self.roughness + 0.5) ** 0.6 >= _MIN_EVIDENCE)
+        return float(area * seen**2 * np.exp(-jump / 2) / (self.roughness + 0.5) ** 0.6)
+
+    @property
+    def convincing(self) -> bool:
+        return self.evidence * max(1, self.height / self.trace.deep_bpm) >= self.trace.min_evidence
 
 
 @dataclass(frozen=True)
@@ -74,9 +82,13 @@ class _Trace:
     offset: Signal  # from the baseline
     beyond_surroundings: Signal  # from the baseline or the mean of eight minutes, whichever is nearer
     swings: Signal
+    min_evidence: float
+    deep_bpm: float  # beyond this height, its evidence counts for more
 
 
-def find_excursions(fhr: Signal, baseline: Signal) -> tuple[list[Excursion], list[Excursion]]:
+def find_excursions(
+    fhr: Signal, baseline: Signal, version: Version
+) -> tuple[list[Excursion], list[Excursion]]:
     """The rises and the dips. Heights are measured on signal that was seen, never on a bridged gap."""
     offset = fhr - baseline
     smoothed = smooth(offset, _SMOOTHING_S)
@@ -84,11 +96,13 @@ def find_excursions(fhr: Signal, baseline: Signal) -> tuple[list[Excursion], lis
     surroundings = uniform_filter1d(fill_gaps(fhr), 481) - baseline
     swings = np.abs(smooth(fhr, 5) - smooth(fhr, 41))
 
-    def towards(sign: int, min_bpm: float) -> list[Excursion]:
+    def towards(sign: int, min_bpm: float, min_evidence: float, deep_bpm: float = np.inf) -> list[Excursion]:
         beyond = np.fmax(sign * smoothed - np.maximum(sign * surroundings, 0), 0)
-        return list(_delimit(np.maximum(sign * bridged, 0), min_bpm, _Trace(sign * offset, beyond, swings)))
+        trace = _Trace(sign * offset, beyond, swings, min_evidence, deep_bpm)
+        return list(_delimit(np.maximum(sign * bridged, 0), min_bpm, trace))
 
-    return towards(1, MIN_BPM), towards(-1, _SMALLEST_BPM)
+    rises = towards(1, LEAST_BPM[version], _RISE_EVIDENCE[version])
+    return rises, towards(-1, _SMALLEST_BPM, _DIP_EVIDENCE[version], _DEEP_BPM[version])
 
 
 def _delimit(distance: Signal, min_bpm: float, trace: _Trace) -> Iterator[Excursion]:

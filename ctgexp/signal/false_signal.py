@@ -11,7 +11,7 @@ from ctgexp.signal import unet
 from ctgexp.signal.false_signal_inputs import detector_inputs
 from ctgexp.signal.gaps import mask_of, runs
 from ctgexp.signal.smoothing import per_second
-from ctgexp.types import Mask, Signal
+from ctgexp.types import Ints, Mask, Signal
 
 Span = tuple[int, int]  # seconds
 
@@ -19,8 +19,16 @@ THRESHOLD = 0.5
 _DOUBT = 0.25  # from this probability on, signal that is kept is shown as doubtful
 _SHORTEST_DOUBT_S = 10
 _JOINED_S = 30  # a dropout up to this long does not end a stretch
-# A slow stretch this long may be a bradycardia. Unless the maternal rate matches it, it must be this sure.
-_SLOW_BPM, _SLOW_S, _SURE, _MATCH_BPM = 110, 180, 0.9, 8
+_LINE, _POOLED_S = (12, 4), 600  # the jump (bpm) and dropout (s) that end a line; the reach to either side
+# What is kept against the detector; docs/clinical.md has the rules.
+_SHORTEST_S, _LONG_S = 10, 180
+_SLOW_BPM, _DIP_BPM = 110, 135  # under these, a long stretch may be a bradycardia, a short one a deceleration
+_SURE, _SURE_IF_LONG = 0.85, 0.65
+_APART_BPM, _DOUBLED_BPM = 16, 160  # from the maternal rate; from where it may be twice hers
+_LONG_LINE_S = 1800  # or nearly all of a shorter recording
+_ONE_HEART = 14, 300  # a larger jump (bpm) or a longer dropout (s) may hide a change of heart
+_FALL_BPM, _BEFORE_S = 20, 15  # a fetal fall comes from true signal this much faster, and this long
+_NORMAL_S = 120
 _MUCH = 0.2  # of a window's signal
 
 
@@ -45,27 +53,67 @@ def find_false_signal(record: Record, threshold: float = THRESHOLD, version: int
     weights = unet.load(unet.FOLDER / f"false_signal_{version}.npz")
     inputs = detector_inputs(record.fhr, record.uc, record.mhr, record.fs)
     seen = inputs[:, 0] > 0
-    probability = np.where(seen, unet.predict(weights, inputs)[:, 0], 0)
+    rate = per_second(record.fhr, record.fs)
+    probability = _pooled(unet.predict(weights, inputs)[:, 0], rate)
     false = probability > threshold
-    for start, end in _stretches(false, seen):
-        if end - start >= _SLOW_S and _may_be_bradycardia(record, start, end, probability):
-            false[start:end] = False
+    mother = np.full(len(rate), np.nan) if record.mhr is None else per_second(record.mhr, record.fs)
+    false &= ~_may_be_fetal(rate, mother, false, probability)
     starts, ends = np.array(_stretches((probability > _DOUBT) & ~false, seen), dtype=int).reshape(-1, 2).T
     long = ends - starts >= _SHORTEST_DOUBT_S
     return FalseSignal(seen, false, seen & mask_of(starts[long], ends[long], len(seen)))
 
 
-def _may_be_bradycardia(record: Record, start: int, end: int, probability: Signal) -> bool:
-    span = slice(round(start * record.fs), round(end * record.fs))
-    rate = per_second(record.fhr[span], record.fs)
-    seen = ~np.isnan(rate)
-    if np.median(rate[seen]) >= _SLOW_BPM:
-        return False
-    if record.mhr is not None:
-        apart = np.abs(rate - per_second(record.mhr[span], record.fs))
-        if np.count_nonzero(apart >= 0) >= 0.1 * seen.sum():
-            return bool(np.nanmedian(apart) > 2 * _MATCH_BPM)
-    return bool(probability[start:end][seen].mean() < _SURE)
+def _breaks(rate: Signal, seen: Ints, bpm: float, seconds: float) -> Mask:
+    """For each second of signal: whether a jump or a dropout of over this size comes before it."""
+    steps, pauses = np.diff(rate[seen], prepend=np.inf), np.diff(seen, prepend=0)
+    return (np.abs(steps) > bpm) | (pauses > seconds)
+
+
+def _pooled(probability: Signal, rate: Signal) -> Signal:
+    """Averaged along each smooth and unbroken line, since that comes from one heart. 0 without signal."""
+    seen, pooled = np.flatnonzero(~np.isnan(rate)), np.zeros(len(rate))
+    edges = np.append(np.flatnonzero(_breaks(rate, seen, *_LINE)), len(seen))
+    position, lengths = np.arange(len(seen)), np.diff(edges)
+    first = np.maximum(np.repeat(edges[:-1], lengths), position - _POOLED_S)
+    last = np.minimum(np.repeat(edges[1:], lengths), position + _POOLED_S + 1)
+    sums = np.concatenate([[0], np.cumsum(probability[seen], dtype=float)])
+    pooled[seen] = (sums[last] - sums[first]) / (last - first)
+    return pooled
+
+
+def _may_be_fetal(rate: Signal, mother: Signal, false: Mask, probability: Signal) -> Mask:
+    """The false seconds that could be a deceleration, a bradycardia or an odd trace, and are not erased.
+
+    The maternal rate decides where it is known. Elsewhere a change of heart must show: the monitor then
+    jumps to another rate, while a fetal rate falls.
+    """
+    kept, seen = np.zeros_like(false), ~np.isnan(rate)
+    if not false.any():
+        return kept
+    heart, line = np.zeros((2, len(rate)), dtype=int)
+    for numbers, limits in ((heart, _ONE_HEART), (line, _LINE)):
+        numbers[seen] = np.cumsum(_breaks(rate, np.flatnonzero(seen), *limits))
+    in_long_line = (np.bincount(line[seen], minlength=1) >= min(_LONG_LINE_S, 0.9 * seen.sum()))[line]
+    for start, end in _stretches(false, seen):
+        if end - start < _SHORTEST_S:
+            continue
+        seconds = start + np.flatnonzero(false[start:end])
+        level, long = np.median(rate[seconds]), end - start >= _LONG_S
+        apart = np.abs(rate[seconds] - mother[seconds])
+        if np.count_nonzero(apart >= 0) >= 0.1 * len(seconds):
+            kept[seconds] = long and level < _DOUBLED_BPM and np.nanmedian(apart) > _APART_BPM
+            continue
+        kept[seconds] = in_long_line[seconds] & (level >= _SLOW_BPM)
+        if level < (_SLOW_BPM if long else _DIP_BPM):
+            onset = seconds[np.argmax(rate[seconds] <= level)] if long else start
+            same = heart == heart[onset]
+            faster = same[:onset] & (rate[:onset] > level + _FALL_BPM)
+            fell = np.count_nonzero(faster & (probability[:onset] < _DOUBT)) >= _BEFORE_S
+            # The detector may take the whole line for false, with the normal rate that it began at.
+            fell |= long and np.count_nonzero(faster & (rate[:onset] >= _SLOW_BPM)) >= _NORMAL_S
+            unsure = probability[seconds].mean() < (_SURE_IF_LONG if long else _SURE)
+            kept[seconds] |= unsure | (same[seconds] & fell)
+    return kept
 
 
 def _stretches(mask: Mask, seen: Mask) -> list[Span]:

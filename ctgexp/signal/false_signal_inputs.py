@@ -7,7 +7,7 @@ from ctgexp.signal.gaps import fill_gaps
 from ctgexp.signal.smoothing import per_second
 from ctgexp.types import Floats, Ints, Signal
 
-INPUTS = 26
+INPUTS = 27
 _BREAK_BPM, _BREAK_S = 20, 3  # a jump or a dropout of this size ends a stretch
 
 
@@ -20,15 +20,15 @@ def detector_inputs(fhr: Signal, uc: Signal, mhr: Signal | None, fs: float) -> F
         return inputs.T
     values = rate[seen].clip(30, 260).astype(np.float32)
     steps = np.nan_to_num(per_second(np.abs(np.diff(fhr, prepend=np.nan)), fs)[seen])
-    inputs[:17, seen] = [np.ones(len(seen)), np.log(steps + 0.2), *_course(values, seen)]
+    inputs[:18, seen] = [np.ones(len(seen)), np.log(steps + 0.2), *_course(values, seen)]
     pressure = per_second(uc, fs)
     if not np.isnan(pressure).all():
         pressure = uniform_filter1d(fill_gaps(pressure), 9)
-        inputs[17] = np.tanh((pressure - uniform_filter1d(pressure, 301)) / 25)
+        inputs[18] = np.tanh((pressure - uniform_filter1d(pressure, 301)) / 25)
     if mhr is not None and not np.isnan(mhr).all():
         mother = per_second(mhr, fs)
-        inputs[18] = np.nan_to_num(np.tanh((mother - 40) / 80))
-        inputs[19:, seen] = _against_mother(values, seen, mother)
+        inputs[19] = np.nan_to_num(np.tanh((mother - 40) / 80))
+        inputs[20:, seen] = _against_mother(values, seen, mother)
     return inputs.T
 
 
@@ -57,6 +57,7 @@ def _course(values: Signal, seen: Ints) -> list[Signal]:
         _likeness(2 * values - middle, 15),
         _likeness(values - 2 * near, 15) + _likeness(values - 2 * middle, 15),
         *np.repeat(of_stretch, lengths, axis=1),
+        np.tanh((wide - _running_median(values, 150)) / 25) * 2,
     ]
 
 
@@ -76,7 +77,8 @@ def _against_mother(values: Signal, seen: Ints, mother: Signal) -> list[Signal]:
 
 def _running_median(values: Signal, every: int) -> Signal:
     """Over 31 × `every` seconds of signal."""
-    medians = median_filter(values[::every], 31, mode="reflect")
+    # Padded here, since SciPy 1.17 reads beyond an array that is much shorter than the window.
+    medians = median_filter(np.pad(values[::every], 15, "symmetric"), 31)[15:-15]
     return np.repeat(medians, every)[: len(values)]
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from ctgexp.data.events import Event
 from ctgexp.signal.gaps import runs
 from ctgexp.signal.morphology import Morphology
-from ctgexp.signal.sinusoid import sinusoidal_minutes
 from ctgexp.types import Mask, Signal
 
 FigoClass = Literal["normal", "suspicious", "pathological"]
@@ -103,9 +102,6 @@ def _find(trace: Morphology) -> Findings:
     readable = np.count_nonzero(trace.readable[start:]) >= MIN_SIGNAL_S
     amplitude, measured = trace.amplitude, ~np.isnan(trace.amplitude)
     recent = amplitude[-10:][measured[-10:]]
-    wave = sinusoidal_minutes(trace.fhr)
-    for rise in trace.of("acceleration"):
-        wave[int(rise.peak_s // 60)] = 0
     dips, contractions = trace.of("deceleration"), trace.of("contraction")
     ominous = [dip for dip in dips if _is_late_or_prolonged(dip, contractions)]
     lengths = [dip.end_s - dip.start_s for dip in dips if dip.end_s > start and dip.type == "prolonged"]
@@ -114,7 +110,7 @@ def _find(trace: Morphology) -> Findings:
         variability=round(float(np.median(recent)), 1) if readable and len(recent) else np.nan,
         reduced_variability=_lasting(amplitude < 5, measured),
         increased_variability=_lasting(amplitude > 25, measured),
-        sinusoidal=_lasting(wave == 1, ~np.isnan(wave)),
+        sinusoidal=_lasting(trace.sinusoidal == 1, ~np.isnan(trace.sinusoidal)),
         repetitive_decelerations=_repeating(dips, contractions, trace.uc_unusable, start),
         repetitive_late_or_prolonged=_repeating(ominous, contractions, trace.uc_unusable, start),
         longest_deceleration=max(lengths, default=0) / 60,

@@ -7,7 +7,8 @@ from ctgexp.types import Ints, Mask, Signal
 
 def runs(mask: Mask) -> tuple[Ints, Ints]:
     """The starts and (exclusive) ends of the runs of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    closed = np.concatenate([[False], mask, [False]])
+    edges = (closed[1:] != closed[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 

@@ -9,7 +9,6 @@ from annotated_types import Ge, Le, Len
 
 from ctgexp.data.events import Event
 from ctgexp.errors import SettingError
-from ctgexp.signal.gaps import mask_of
 from ctgexp.signal.morphology import Morphology
 from ctgexp.types import Floats, Ints, Signal
 
@@ -68,15 +67,18 @@ def grade(trace: Morphology, table: LevelTable) -> list[Segment]:
     """One segment for each ten minutes from the start; the last may be shorter."""
     segments = []
     starts, ends = np.array(trace.doubtful, dtype=int).reshape(-1, 2).T
-    readable, middles = ~np.isnan(trace.fhr) & ~mask_of(starts, ends, len(trace.fhr)), (starts + ends) / 2
+    middles = (starts + ends) / 2
     for start in range(0, len(trace.fhr), 60 * SEGMENT_MINUTES):
         end = min(start + 60 * SEGMENT_MINUTES, len(trace.fhr))
         loss = float(np.isnan(trace.fhr[start:end]).mean())
         extent = float(start), float(end), loss, int(np.count_nonzero((middles >= start) & (middles < end)))
-        if np.count_nonzero(readable[start:end]) < _MIN_SIGNAL_S:
+        if np.count_nonzero(trace.readable[start:end]) < _MIN_SIGNAL_S:
             segments.append(Segment(*extent))
             continue
-        bpm = _modal_baseline(trace.quiet[start:end], trace.baseline[start:end])
+        if trace.version == 1:
+            bpm = _modal_baseline(trace.quiet[start:end], trace.baseline[start:end])
+        else:  # the line that events are measured from, and that the chart draws
+            bpm = 5 * round(trace.level(start, end) / 5)
         minutes = trace.amplitude[start // 60 :][:SEGMENT_MINUTES]
         minutes = minutes[~np.isnan(minutes)]
         amplitude = float(np.median(minutes)) if len(minutes) else None

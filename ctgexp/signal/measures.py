@@ -23,7 +23,7 @@ class Measures:
         """`fhr` starts with signal. Every array that is kept has one value a second."""
         self._rate, self._uc = per_second(fhr, fs), per_second(uc, fs)
         self._lost, self._filled = np.isnan(self._rate), fill_gaps(self._rate)
-        self._level = baseline(self._rate)
+        self._level = baseline(self._rate, version=1)  # the measures were chosen on this one
         self._below = self._level - self._rate
         offset = self._level - smooth(self._rate, 21)
         self._at_baseline, self._in_dip = np.abs(offset) < _NEAR_BPM, offset > _DIP_BPM

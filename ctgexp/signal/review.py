@@ -17,9 +17,10 @@ from ctgexp.signal.morphology import Morphology, analyse
 from ctgexp.signal.smoothing import per_second
 from ctgexp.system.storage import FORMAT
 
-_CLEAN = Cleaning({"range": DropOutOfRange(), "spikes": DropSpikes()})
+CLEAN = Cleaning({"range": DropOutOfRange(), "spikes": DropSpikes()})
 _MEMORY_S = 5400  # what a FIGO class looks back on; its longest rule takes 50 minutes
-_SLOW_BPM, _NOTABLE_S = 110, 30
+_SLOW_BPM, _NOTABLE_S, _LONG_S = 110, 30, 180
+_SINUSOIDAL_MINUTES = 9  # of a segment's ten. The JSOG table has no row for that pattern
 _TACHYSYSTOLE = 5  # contractions in ten minutes
 
 
@@ -55,6 +56,18 @@ class Review:
             return None
         return sum(start <= event.peak_s < end for event in self.trace.of("contraction"))
 
+    def is_lower_bound(self, segment: Segment) -> bool:
+        """Whether its JSOG level rests on less than the whole trace, and so may be too low."""
+        span = slice(int(segment.start_s), int(segment.end_s))
+        untimed = (
+            span.start <= dip.peak_s < span.stop and self.trace.uc_unusable[int(dip.peak_s)]
+            for dip in self.trace.of("deceleration")
+        )
+        removed = self.false_signal.false[span].sum() >= _NOTABLE_S
+        wave = np.nansum(self.trace.sinusoidal[span.start // 60 : span.stop // 60]) >= _SINUSOIDAL_MINUTES
+        unknown = segment.doubtful_dips or segment.variability is None or removed or wave or any(untimed)
+        return bool(unknown) and segment.jsog_level not in (None, 5)
+
     def notes(self, segment: Segment) -> list[str]:
         """What its grades leave out."""
         return list(self._notes(segment, slice(int(segment.start_s), int(segment.end_s))))
@@ -65,12 +78,13 @@ class Review:
         false, doubtful = rate[self.false_signal.false[span]], rate[self.false_signal.doubtful[span]]
         left = self.trace.fhr[span][~np.isnan(self.trace.fhr[span])]
         if segment.baseline is None and len(left) >= 10:
-            yield f"the {_duration(len(left))} left lie near {np.median(left):.0f} bpm"
+            yield f"what is left, {duration(len(left))}, lies mostly near {np.median(left):.0f} bpm"
         if len(false) >= _NOTABLE_S:
-            slow = ", a bradycardia if fetal" if np.median(false) < _SLOW_BPM else ""
-            yield f"{_duration(len(false))} near {np.median(false):.0f} bpm removed as false{slow}"
+            event = "bradycardia" if len(false) >= _LONG_S else "deceleration"
+            slow = f", a {event} if fetal" if np.median(false) < _SLOW_BPM else ""
+            yield f"{duration(len(false))} near {np.median(false):.0f} bpm removed as false{slow}"
         if len(doubtful) >= _NOTABLE_S:
-            yield f"{_duration(len(doubtful))} near {np.median(doubtful):.0f} bpm kept, but may be false"
+            yield f"{duration(len(doubtful))} near {np.median(doubtful):.0f} bpm kept, but may be false"
         if (self.contractions(segment) or 0) > _TACHYSYSTOLE:
             yield "tachysystole"
 
@@ -81,12 +95,14 @@ class Review:
         def spans(pairs: Iterable[Span]) -> list[dict[str, float]]:
             return [{"start_s": float(start), "end_s": float(end)} for start, end in pairs]
 
+        mhr = self.raw.mhr
         return {
             "format": FORMAT,
             "record": self.raw.id,
             "minutes": self.raw.minutes,
             "signal_loss": self.raw.signal_loss,
             "fhr_mean": float(np.nanmean(self.raw.fhr)),
+            "mhr_mean": float(np.nanmean(mhr)) if mhr is not None and not np.isnan(mhr).all() else None,
             "events": [rounded(vars(event)) for event in self.trace.events],
             "doubtful_dips": spans(self.trace.doubtful),
             "false_signal": spans(self.false_stretches),
@@ -94,6 +110,7 @@ class Review:
             "uc_unusable": spans(self.uc_unusable),
             "segments": [
                 rounded(asdict(segment))
+                | {"jsog_at_least": self.is_lower_bound(segment)}
                 | {"figo": figo.name, "figo_reasons": list(figo.reasons)}
                 | {"contractions": self.contractions(segment), "notes": self.notes(segment)}
                 for segment, figo in zip(self.segments, self.figo, strict=True)
@@ -117,7 +134,7 @@ def review(record: Record, table: LevelTable) -> Review:
 def read_trace(record: Record) -> tuple[FalseSignal, Record, Morphology]:
     """The false signal of a raw record, the record without it, and the reading of what is left."""
     false_signal = find_false_signal(record)
-    cleaned = _CLEAN(false_signal.without(record))
+    cleaned = CLEAN(false_signal.without(record))
     return false_signal, cleaned, analyse(cleaned.fhr, cleaned.uc, cleaned.fs)
 
 
@@ -134,5 +151,5 @@ def _figo_at(record: Record, end_s: float) -> Figo:
     return classify(read_trace(record.cut(span))[2])
 
 
-def _duration(seconds: int) -> str:
+def duration(seconds: int) -> str:
     return f"{seconds} s" if seconds < 90 else f"{seconds / 60:.1f} min"

@@ -10,7 +10,8 @@ _WIDE = 200  # samples of a kernel from which NumPy is three times as fast as Sc
 
 def in_rows(values: Signal, width: int) -> Signal:
     """(rows, width), the last row completed with NaN."""
-    return np.concatenate([values, np.full(-len(values) % width, np.nan)]).reshape(-1, width)
+    lacking = -len(values) % width
+    return (np.concatenate([values, np.full(lacking, np.nan)]) if lacking else values).reshape(-1, width)
 
 
 def per_second(values: Signal, fs: float) -> Signal:

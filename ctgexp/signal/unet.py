@@ -1,6 +1,6 @@
 """A small 1-D U-Net, written once for two libraries: torch trains it, and NumPy runs it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from ctgexp.errors import InputError
+from ctgexp.system.storage import atomic
 from ctgexp.types import Floats
 
 FOLDER = Path(__file__).with_name("weights")
@@ -32,7 +33,12 @@ def depth(weights: Mapping[str, Any]) -> int:
     return sum(name.startswith("down") for name in weights)
 
 
-def forward(weights: Mapping[str, Any], inputs: Any, library: ModuleType = np) -> Any:
+def forward(
+    weights: Mapping[str, Any],
+    inputs: Any,
+    library: ModuleType = np,
+    dropout: Callable[[Any], Any] = lambda x: x,
+) -> Any:
     """(batch, steps, inputs) to logits, (batch, steps, outputs). Steps are a multiple of STRIDE ** depth."""
 
     def dense(name: str, x: Any) -> Any:
@@ -49,11 +55,11 @@ def forward(weights: Mapping[str, Any], inputs: Any, library: ModuleType = np) -
     x, skips = residual("encode0", relu(dense("stem", inputs))), []
     for level in range(1, depth(weights) + 1):
         skips.append(x)
-        x = relu(dense(f"down{level}", x.reshape(len(x), -1, STRIDE * x.shape[2])))
+        x = dropout(relu(dense(f"down{level}", x.reshape(len(x), -1, STRIDE * x.shape[2]))))
         x = residual(f"encode{level}", x)
     for level in range(depth(weights), 0, -1):
         skip = skips.pop()
-        x = skip + dense(f"up{level}", residual(f"decode{level}", x)).reshape(skip.shape)
+        x = skip + dense(f"up{level}", dropout(residual(f"decode{level}", x))).reshape(skip.shape)
     return dense("head", residual("decode0", x))
 
 
@@ -67,7 +73,8 @@ def predict(weights: Mapping[str, Floats], inputs: Floats) -> Floats:
 
 def save(path: Path, weights: Mapping[str, Floats]) -> None:
     arrays: dict[str, Any] = {name: matrix.astype(np.float16) for name, matrix in weights.items()}
-    np.savez_compressed(path, format=FORMAT, **arrays)
+    with atomic(path) as draft, draft.open("wb") as file:
+        np.savez_compressed(file, format=FORMAT, **arrays)
 
 
 @cache

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import wfdb
 import yaml
 from matplotlib.image import imread
 
+from ctgexp.data.simulator import simulate
 from ctgexp.system.environment import conf_folder
 
 TIME = np.arange(6000) / 4
@@ -41,6 +44,54 @@ def test_times_are_on_the_clock_of_the_recording(cli, fhr, workspace):
     readings = [[s[key] for key in ("start_s", "variability", "jsog_level")] for s in found["segments"]]
     assert readings == [[0, None, None], [600, "moderate", 2], [1200, "moderate", 1]]
     assert imread("a.png").std() > 0.05
+
+
+def inspected(cli, workspace, file, *flags):
+    status, out, _ = cli("inspect", file, "--json", "a.json", *flags)
+    assert status == 0
+    return out, json.loads((workspace / "a.json").read_bytes())[0]
+
+
+def test_false_signal_is_reported_and_drawn_and_is_no_deceleration(cli, workspace):
+    record = simulate(4, maternal=True).record
+    fhr = simulate(4).record.fhr[:6000].copy()
+    fhr[2800:3280] = record.mhr[2800:3280]
+    columns = np.nan_to_num(np.stack([TIME, fhr, record.uc[:6000], record.mhr[:6000]], axis=1))
+    np.savetxt("a.csv", columns, "%g", ",", header="seconds,FHR,UC,MHR", comments="")
+    out, found = inspected(cli, workspace, "a.csv", "--plot", "a.svg")
+    assert [pytest.approx({"start_s": 700, "end_s": 820}, abs=10)] == found["false_signal"]
+    assert not [e for e in found["events"] if e["kind"] == "deceleration" and 700 < e["peak_s"] < 820]
+    assert found["mhr_mean"] == pytest.approx(record.mhr[:6000].mean())
+    assert re.search(r"Maternal rate: median \d+ bpm.*False signal, removed: .*11\.7–13\.", out, re.S)
+    assert "removed as false" in (workspace / "a.svg").read_text(encoding="utf-8")
+
+
+def test_the_console_and_the_plot_name_the_scale_and_the_same_lower_bound(cli, fhr, workspace):
+    out, found = inspected(cli, workspace, write("a", fhr), "--plot", "a.svg")
+    assert re.search(r"JSOG level.*FIGO.*\n10–20 .* at least 2 ", out, re.S)  # no UC times its deceleration
+    assert "JSOG level at least 2" in (workspace / "a.svg").read_text(encoding="utf-8")
+    assert found["segments"][1]["jsog_at_least"]
+
+
+def test_the_little_that_is_left_of_a_segment_is_described(cli, fhr, workspace):
+    fhr = np.where(TIME < 1200, fhr - np.interp(TIME, [1160, 1200], [0, 48]) * (fhr > 0), 0)
+    out, found = inspected(cli, workspace, write("a", np.where(abs(TIME - 1250) < 50, 92, fhr)))
+    assert found["segments"][2]["baseline"] is None
+    assert re.search("Note: .*1.7 min.* near 92 bpm", out)
+
+
+def test_the_records_that_were_understated(cli, real_data, workspace):
+    out, found = inspected(cli, workspace, str(real_data / "1001.hea"))
+    assert re.search(r"near 9\d bpm", out.partition("70–80")[2])
+    out, found = inspected(cli, workspace, str(real_data / "2046.hea"))
+    assert "UC is unusable" in out
+    assert any(abs(span["start_s"] - 19 * 60) < 120 for span in found["uc_unusable"])
+
+
+def test_it_does_not_import_torch(fhr):
+    code = "import sys; from ctgexp.cli.main import main; sys.exit(main() or 'torch' in sys.modules)"
+    command = [sys.executable, "-c", code, "inspect", write("a", fhr), "--plot", "a.svg"]
+    assert subprocess.run(command, capture_output=True).returncode == 0
 
 
 def test_bad_files_do_not_lose_the_others(cli, fhr, workspace):

@@ -52,6 +52,15 @@ def test_the_classes_of_variability(config, amplitude, name, expected):
     assert (values[f"{name}_variability@20-10"], values["jsog_level@20-10"]) == (10, expected)
 
 
+def test_a_segments_baseline_is_that_of_the_running_line(config):
+    fhr = np.interp(TIME, [0, 1800], [150, 100]) + 8 * WAVE
+    assert [features(fhr, config)[f"baseline@{span}"] for span in ("30-20", "20-10", "10-0")] == [
+        140,
+        125,
+        110,
+    ]
+
+
 def test_a_lost_or_missing_segment_is_unknown(config):
     values = features(np.where(TIME < 1250, 140 + 10 * WAVE, np.nan)[2400:], config)
     unknown = {name.partition("@")[2] for name, value in values.items() if np.isnan(value)}

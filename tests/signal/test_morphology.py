@@ -33,6 +33,8 @@ CONTRACTION = 10 + bump(1200, 45, 0, 45, 60)
     [
         ((1200, 45, 0, 45, 25), "early", None),
         ((1235, 45, 0, 45, 12), "late", "mild"),
+        ((1235, 45, 0, 45, 14), "late", "mild"),
+        ((1235, 45, 0, 45, 15), "late", "severe"),
         ((1235, 45, 0, 45, 30), "late", "severe"),
         ((1220, 10, 15, 15, 40), "variable", "mild"),
         ((1220, 5, 12, 5, 20), "variable", "mild"),
@@ -79,6 +81,30 @@ def test_the_baseline_holds_when_decelerations_fill_most_of_the_time():
     trace = analyse(resting() - sum(bump(start, 15, 45, 20, 50) for start in starts), NO_UC, 4)
     assert np.abs(trace.baseline - 140).max() < 3
     assert [event.kind for event in trace.events] == ["deceleration"] * len(starts)
+
+
+def test_the_baseline_does_not_climb_onto_repeated_accelerations():
+    starts = range(400, 2300, 110)
+    fhr = resting(130) + sum(bump(start, 15, 45, 15, 30) for start in starts)
+    trace = analyse(fhr, NO_UC, 4)
+    assert np.abs(trace.baseline - 130).max() < 3
+    assert [event.kind for event in trace.events] == ["acceleration"] * len(starts)
+    assert analyse(fhr, NO_UC, 4, version=1).of("deceleration")  # which saved models still rely on
+
+
+@pytest.mark.parametrize("depth", [20, 30, 45])
+def test_the_baseline_does_not_sink_into_repeated_late_decelerations(depth):
+    starts = range(30, 2300, 140)
+    uc = 10 + sum(bump(start - 35, 45, 0, 45, 60) for start in starts)
+    trace = analyse(resting(150, 4) - sum(bump(start, 45, 0, 45, depth) for start in starts), uc, 4)
+    assert np.abs(trace.baseline - 150).max() < 4
+    assert (len(trace.of("deceleration")), trace.of("acceleration")) == (len(starts), [])
+
+
+def test_shallow_dips_count_when_they_repeat():
+    starts = range(300, 2100, 180)
+    trace = analyse(resting(amplitude=4) - sum(bump(start, 30, 25, 30, 11) for start in starts), NO_UC, 4)
+    assert len(trace.of("deceleration")) == len(starts)
 
 
 @pytest.mark.parametrize(("start", "end", "bpm"), [(900, 1620, 90), (1200, 2400, 175), (1680, 2400, 80)])

@@ -1,23 +1,26 @@
-"""Read recordings as a clinician does: baseline, variability, events and JSOG levels."""
+"""Read recordings as a clinician does: false signal, events, FIGO classes and JSOG levels."""
 
 import re
 from argparse import ArgumentParser, Namespace
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import yaml
 
 from ctgexp.cli.reading import add_reading_arguments, reader
 from ctgexp.config.build import checked
 from ctgexp.data.record import Record
 from ctgexp.errors import InputError, UnusableRecord, list_problems
-from ctgexp.signal.jsog import DECELERATIONS, LevelTable, check_table, deceleration_class
+from ctgexp.report import reading_text
+from ctgexp.signal.jsog import LevelTable, check_table
 from ctgexp.signal.review import Review, review
 from ctgexp.system import console
 from ctgexp.system.environment import conf_folder
+from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import atomic, check_plot, check_writable, write_json
 
 
@@ -57,22 +60,45 @@ def inspect_files(
         if path and path.resolve() in {file.resolve() for file in files}:
             raise InputError(f"{flag} {path}: that is one of the recordings. Choose another name.")
     results, problems = [], []
-    with _plotter(plot, several=len(files) > 1) as draw:
-        for file in files:
-            try:
-                reviewed = review(read(file), table)
-            except InputError as error:
-                problems.append(f"{file}: {error}" if isinstance(error, UnusableRecord) else str(error))
+    reports = parallel_map(partial(_report, read=read, table=table, drawn=plot is not None), files)
+    with closing(reports), _plotter(plot, several=len(files) > 1) as draw:
+        for report in reports:
+            if isinstance(report, str):
+                problems.append(report)
                 continue
-            _show(reviewed)
-            draw(reviewed)
-            results.append(reviewed.as_json() | {"file": str(file)})
+            for text, style in report.lines:
+                console.say(text, style)
+            if report.review:
+                draw(report.review)
+            results.append(report.json)
     if json and results:
         write_json(json, results)
         console.say(f"Wrote {json}")
     if problems:
         count = f"{len(problems):,} of {len(files):,} files cannot be read"
         raise InputError(problems[0] if len(files) == 1 else f"{count}\n{list_problems(problems)}")
+
+
+@dataclass(frozen=True)
+class _Report:
+    lines: list[tuple[str, str | None]]  # each with its style
+    json: dict[str, Any]
+    review: Review | None  # only to be drawn, since a worker has to send it
+
+
+def _report(file: Path, read: Callable[[Path], Record], table: LevelTable, drawn: bool) -> _Report | str:
+    """A text is the reason why the file cannot be read."""
+    try:
+        reviewed = review(read(file), table)
+    except InputError as error:
+        return f"{file}: {error}" if isinstance(error, UnusableRecord) else str(error)
+    lines: list[tuple[str, str | None]] = [
+        (reading_text.headline(reviewed), "bold"),
+        (reading_text.totals(reviewed), None),
+        *((caution, "yellow") for caution in reading_text.cautions(reviewed)),
+        (f"\n{reading_text.segment_table(reviewed)}\n", None),
+    ]
+    return _Report(lines, reviewed.as_json() | {"file": str(file)}, reviewed if drawn else None)
 
 
 def load_table(path: Path) -> LevelTable:
@@ -105,7 +131,7 @@ def _plotter(path: Path | None, several: bool) -> Iterator[Callable[[Review], No
     pages: list[PdfPages] = []  # opened with its first page
 
     def draw(reviewed: Review) -> None:
-        figure = draw_ctg(reviewed, _headline(reviewed))
+        figure = draw_ctg(reviewed, reading_text.headline(reviewed))
         if path.suffix.lower() == ".pdf":
             if not pages:
                 pages.append(stack.enter_context(PdfPages(stack.enter_context(atomic(path)))))
@@ -126,34 +152,3 @@ def _own_name(path: Path, record: str, taken: Sequence[Path]) -> Path:
     stem = path.stem + "-" + re.sub(r"[^\w.-]", "_", record)[:60]
     names = (path.with_stem(f"{stem}-{n}" if n > 1 else stem) for n in range(1, len(taken) + 2))
     return next(name for name in names if name not in taken)
-
-
-def _headline(reviewed: Review) -> str:
-    record = reviewed.raw
-    return (
-        f"{record.id}: {record.minutes:.1f} min, {record.signal_loss:.0%} of FHR lost, "
-        f"mean {np.nanmean(record.fhr):.0f} bpm"
-    )
-
-
-def _show(reviewed: Review) -> None:
-    trace = reviewed.trace
-    console.say(_headline(reviewed), style="bold")
-    counts = (f"{kind}s {len(trace.of(kind))}" for kind in ("contraction", "acceleration", "deceleration"))
-    console.say(f"{', '.join(counts).capitalize()}, doubtful dips {len(trace.doubtful)}")
-    if not trace.of("contraction"):
-        cause = "No contraction was found" if reviewed.has_uc else "No UC was recorded"
-        console.say(f"{cause}, so early and late decelerations count as variable.", style="yellow")
-    rows = []
-    for segment in reviewed.segments:
-        start, end = segment.start_s, segment.end_s
-        found = Counter(deceleration_class(e) for e in trace.of("deceleration") if start <= e.peak_s < end)
-        dips = [f"{found[name]} {name.replace('_', ' ')}" for name in DECELERATIONS if name in found]
-        if segment.doubtful_dips:
-            dips.append(f"{segment.doubtful_dips} doubtful")
-        cells = segment.baseline, segment.variability, segment.jsog_level
-        readings = ["–" if cell is None else str(cell) for cell in cells]
-        rows.append(
-            [f"{start / 60:.0f}–{end / 60:.0f}", f"{segment.signal_loss:.0%}", *readings, ", ".join(dips)]
-        )
-    console.show_table(["Minutes", "Lost", "Baseline", "Variability", "Level", "Decelerations"], rows)

@@ -1,1 +1,1 @@
-"""Training the small networks that `ctgexp.signal` ships: `python -m ctgexp.learners.trace --help`."""
+"""Training the detector of false signal that ctgexp ships: `python -m ctgexp.learners.trace --help`."""

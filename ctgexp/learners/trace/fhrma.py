@@ -17,6 +17,7 @@ from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
 Part = Literal["training", "validation", "test"]
+_ADVICE = "docs/clinical.md says how to lay out the FHRMA data."
 _FIRST_REPEAT = 576  # most Doppler excerpts from this number on share signal with an earlier one
 
 
@@ -64,20 +65,31 @@ def annotated_recordings(folder: Path, *parts: Part) -> Iterator[Annotated]:
         yield Annotated(_read(folder / "events" / f"{name}.fhr"), events, spans["unreliable"])
 
 
+def unlabelled_recordings(folder: Path) -> list[Record]:
+    if not (paths := sorted(folder.glob("unlabelled/*.fhr*"))):
+        raise InputError(f"{folder / 'unlabelled'} holds no recordings. {_ADVICE}")
+    return [_read(path) for path in paths]
+
+
 def _rows(path: Path, parts: tuple[Part, ...]) -> dict[str, list[dict[str, str]]]:
     if not path.is_file():
-        raise InputError(f"{path} does not exist. docs/clinical.md says how to lay out the FHRMA data.")
+        raise InputError(f"{path} does not exist. {_ADVICE}")
     rows = defaultdict(list)
     with path.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
             if part_of(row["record"]) in parts:
                 rows[row["record"]].append(row)
+    if not rows:
+        raise InputError(f"{path} lists no recording of the part {' or '.join(parts)}. {_ADVICE}")
     return rows
 
 
 def _read(path: Path) -> Record:
     """Unlike `ctgexp.read`, this refuses no excerpt, however false its rate."""
-    samples = np.fromfile(path, LAYOUTS[path.suffix], offset=4)
+    try:
+        samples = np.frombuffer(path.read_bytes(), LAYOUTS[path.suffix], offset=4)
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(f"{path} cannot be read as a file of FHRMA's ({error}). {_ADVICE}") from None
     fhr = missing_as_nan(np.maximum(samples["FHR1"], samples["FHR2"]) / 4)
     mhr = missing_as_nan(samples["MHR"] / 4) if path.suffix == ".fhrm" else None
     return Record(path.stem, fhr, missing_as_nan(samples["TOCO"] / 2), mhr=mhr)

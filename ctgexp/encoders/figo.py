@@ -1,0 +1,59 @@
+"""The FIGO 2015 classes of a window's last segments, and the findings behind them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, fields
+from typing import Literal
+
+import numpy as np
+
+from ctgexp.encoders.base import FeatureEncoder
+from ctgexp.encoders.metadata import field_columns
+from ctgexp.signal.figo import CLASSES, SEGMENT_S, Findings, classify
+from ctgexp.signal.morphology import analyse
+from ctgexp.signal.windows import Windows
+from ctgexp.types import Floats, Positive, Signal
+
+WORST_CLASS = "worst_figo_class"
+_MEASURES = (*(field.name for field in fields(Findings)), "figo_class")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figo(FeatureEncoder):
+    """Nine findings and the class for each ten of the last `minutes`, their worst class, and then `fields`.
+
+    A class is 0 (normal), 1 (suspicious), 2 (pathological) or NaN. Each segment is read from the window up
+    to its end, and the longest rule looks back over 50 minutes, so the window should hold an hour.
+    """
+
+    minutes: Positive = 30
+    fields: tuple[str, ...] = ()
+    version: Literal[2] = 2
+
+    @property
+    def _minutes_left(self) -> range:
+        """From the end of each segment to that of the window, oldest first."""
+        return range(10 * (math.ceil(self.minutes / 10) - 1), -1, -10)
+
+    @property
+    def names(self) -> Sequence[str]:
+        spans = (f"{name}@{left + 10}-{left}" for left in self._minutes_left for name in _MEASURES)
+        return [*spans, WORST_CLASS, *self.fields]
+
+    @property
+    def fields_read(self) -> Sequence[str]:
+        return self.fields
+
+    def __call__(self, windows: Windows) -> Floats:
+        traces = zip(windows.fhr, windows.uc, strict=True)
+        features = np.stack([self._describe(fhr, uc, windows.fs) for fhr, uc in traces])
+        return np.hstack([features, field_columns(windows, self.fields)])
+
+    def _describe(self, fhr: Signal, uc: Signal, fs: float) -> Floats:
+        rows = np.full((len(self._minutes_left), len(_MEASURES)), np.nan)
+        for row, left in zip(rows, self._minutes_left, strict=True):
+            end = max(0, len(fhr) - round(60 * left * fs))
+            if not np.isnan(fhr[:end][-round(SEGMENT_S * fs) :]).all():
+                figo = classify(analyse(fhr[:end], uc[:end], fs, self.version))
+                row[:] = [*astuple(figo.findings), CLASSES.index(figo.name) if figo.name else np.nan]
+        return np.append(rows, np.fmax.reduce(rows[:, -1]))
