@@ -39,7 +39,7 @@ class PooledStages(nn.Module):
 
     def freezable(self) -> Iterator[nn.Module]:
         for child in getattr(self.maps, "model", self.maps).children():
-            yield from child if child is getattr(self.maps, "blocks", None) else [child]
+            yield from child if child is getattr(self.maps, "blocks", ()) else [child]
 
     def forward(self, images: Tensor) -> Tensor:
         axes = (1, 2) if getattr(self.maps, "output_fmt", None) == "NHWC" else (2, 3)

@@ -32,7 +32,7 @@ def detector_inputs(fhr: Signal, uc: Signal, mhr: Signal | None, fs: float) -> F
     return inputs.T
 
 
-def _course(values: Signal, seen: Ints) -> list[Signal]:
+def _course(values: Floats, seen: Ints) -> list[Floats]:
     """The rate against its surroundings, and how its unbroken stretch begins and ends."""
     jumps = np.diff(values, prepend=values[0], append=values[-1])
     breaks = np.flatnonzero((np.abs(jumps[1:-1]) > _BREAK_BPM) | (np.diff(seen) > _BREAK_S)) + 1
@@ -61,7 +61,7 @@ def _course(values: Signal, seen: Ints) -> list[Signal]:
     ]
 
 
-def _against_mother(values: Signal, seen: Ints, mother: Signal) -> list[Signal]:
+def _against_mother(values: Floats, seen: Ints, mother: Signal) -> list[Floats]:
     """Her sensor lags by some seconds, and drops out when she pushes, so her nearest rate counts too."""
     filled, known = fill_gaps(mother), ~np.isnan(mother)
     nearby = uniform_filter1d(known.astype(float), 121)[seen]
@@ -75,12 +75,12 @@ def _against_mother(values: Signal, seen: Ints, mother: Signal) -> list[Signal]:
     ]
 
 
-def _running_median(values: Signal, every: int) -> Signal:
+def _running_median(values: Floats, every: int) -> Signal:
     """Over 31 × `every` seconds of signal."""
     # Padded here, since SciPy 1.17 reads beyond an array that is much shorter than the window.
     medians = median_filter(np.pad(values[::every], 15, "symmetric"), 31)[15:-15]
     return np.repeat(medians, every)[: len(values)]
 
 
-def _likeness(difference: Signal, bpm: float) -> Signal:
+def _likeness(difference: Floats, bpm: float) -> Floats:
     return 1 / (1 + (difference / bpm) ** 2)
