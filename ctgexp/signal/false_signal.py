@@ -11,7 +11,7 @@ from ctgexp.signal import unet
 from ctgexp.signal.false_signal_inputs import detector_inputs
 from ctgexp.signal.gaps import mask_of, runs
 from ctgexp.signal.smoothing import per_second
-from ctgexp.types import Ints, Mask, Signal
+from ctgexp.types import Floats, Ints, Mask, Signal
 
 Span = tuple[int, int]  # seconds
 
@@ -69,7 +69,7 @@ def _breaks(rate: Signal, seen: Ints, bpm: float, seconds: float) -> Mask:
     return (np.abs(steps) > bpm) | (pauses > seconds)
 
 
-def _pooled(probability: Signal, rate: Signal) -> Signal:
+def _pooled(probability: Floats, rate: Signal) -> Signal:
     """Averaged along each smooth and unbroken line, since that comes from one heart. 0 without signal."""
     seen, pooled = np.flatnonzero(~np.isnan(rate)), np.zeros(len(rate))
     edges = np.append(np.flatnonzero(_breaks(rate, seen, *_LINE)), len(seen))

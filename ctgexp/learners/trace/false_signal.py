@@ -60,7 +60,7 @@ def _train(excerpts: Sequence[Marked], unlabelled: Sequence[Record], updates: in
         record, false = excerpts[index].record, excerpts[index].false
         latest = max(len(false) // _RATE - _CROP_S + 256, 0)
         start = np.clip(rng.choice(marked[index]) - rng.integers(_CROP_S), 0, latest)
-        before = min(start, rng.integers(_CONTEXT_S))
+        before = min(int(start), int(rng.integers(_CONTEXT_S)))
         span = slice((start - before) * _RATE, (start + _CROP_S + rng.integers(_CONTEXT_S // 2)) * _RATE)
         mhr = np.full_like(false, np.nan) if record.mhr is None else record.mhr
         fhr, uc, mhr, false = (x[span].copy() for x in (record.fhr, record.uc, mhr, false))
@@ -74,7 +74,7 @@ def _train(excerpts: Sequence[Marked], unlabelled: Sequence[Record], updates: in
 def _simulated(number: int) -> Marked:
     """The last hour of a labour that no data set holds. A spike is left unmarked."""
     patterns = [None, "bradycardia", "bradycardia", "long_deceleration", *PATTERNS]
-    labour = simulate(1_000_000 + number, pattern=patterns[number % len(patterns)], maternal=True)  # type: ignore[arg-type]
+    labour = simulate(1_000_000 + number, pattern=patterns[number % len(patterns)], maternal=True)
     false = np.where(np.isnan(DropSpikes()(labour.record).fhr), np.nan, labour.false_signal)
     hour = slice(-3600 * _RATE, None)
     return Marked(labour.record.cut(hour), false[hour])
