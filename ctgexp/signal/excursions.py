@@ -23,7 +23,7 @@ _MIN_SEEN = 0.3
 _RECOVERY, _RECOVERED_BPM = 0.6, 20
 # By version, and set on annotated records: see docs/clinical.md. Smoothing takes about 1 bpm off a peak.
 LEAST_BPM = {1: MIN_BPM, 2: MIN_BPM - 1}
-_RISE_EVIDENCE, _DIP_EVIDENCE = {1: 120, 2: 72}, {1: 120, 2: 115}
+_RISE_EVIDENCE, _DIP_EVIDENCE = {1: 120, 2: 72}, {1: 120, 2: 118}
 _DEEP_BPM = {1: np.inf, 2: 25}
 
 

@@ -23,7 +23,7 @@ _LINE, _POOLED_S = (12, 4), 600  # the jump (bpm) and dropout (s) that end a lin
 # What is kept against the detector; docs/clinical.md has the rules.
 _SHORTEST_S, _LONG_S = 10, 180
 _SLOW_BPM, _DIP_BPM = 110, 135  # under these, a long stretch may be a bradycardia, a short one a deceleration
-_SURE, _SURE_IF_LONG = 0.85, 0.65
+_SURE, _SURE_IF_LONG = 0.78, 0.65
 _APART_BPM, _DOUBLED_BPM = 16, 160  # from the maternal rate; from where it may be twice hers
 _LONG_LINE_S = 1800  # or nearly all of a shorter recording
 _ONE_HEART = 14, 300  # a larger jump (bpm) or a longer dropout (s) may hide a change of heart

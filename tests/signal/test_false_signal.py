@@ -34,9 +34,11 @@ def swapped(start, end, rate=MOTHER):
     return np.where((start <= TIME) & (end > TIME), rate, FETUS)
 
 
-def test_the_mothers_pulse_is_removed_with_her_rate():
+def test_the_mothers_pulse_is_removed_with_her_rate_and_at_least_doubted_without():
     found = find_false_signal(record(swapped(1200, 1320), MOTHER))
     assert found.stretches(found.false) == [(1200, 1320)]
+    found = find_false_signal(record(swapped(1200, 1320)))
+    assert found.stretches(found.false | found.doubtful) == [(1200, 1320)]
 
 
 @pytest.mark.parametrize("every", [1, 4])
