@@ -9,7 +9,7 @@ defaults:
   - augment: none
   - cv: records
   - model: capsnet
-  - recipe: null
+  - recipe: default
   - optional recipe/for_model: ${recipe}_${model}
   - trainer: default
   - sweep: null

@@ -8,7 +8,7 @@ defaults:
 hydra:
   sweeper:
     params:
-      image_size: 20,28,36
+      image_size: 28,56,84
       model.lr: tag(log,interval(1e-4,1e-2))
       model.weight_decay: tag(log,interval(1e-5,1e-1))
       model.network.filters: 16,32,64

@@ -27,7 +27,6 @@ ADDED: dict[str, Any] = {
     "model.pretrained": False,
     "model.stages": None,
     "model.network.normalise": False,
-    "model.network.shared": False,
     "model.network.stride": 1,
 }
 

@@ -73,7 +73,10 @@ class TimmClassifier(Classifier):
         return path
 
     def _build(self, layout: Layout, weights: Path | None = None) -> ScaledNetwork:
-        settings = self.backbone, layout.shapes["image"], self.pool, weights, self.stages
+        # In a drawn trace the height of the line is the heart rate, which pooling over all rows would erase.
+        drawn = self.stages and list(layout.names["image"]) == ["trace"]
+        pool = self.pool or ("bands" if drawn else None)
+        settings = self.backbone, layout.shapes["image"], pool, weights, self.stages
         if self.freeze == "all":
             changed = weights and weights.stat().st_mtime_ns
             backbone = deepcopy(_frozen_backbone(settings, changed, torch.get_default_device()))

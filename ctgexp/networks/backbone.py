@@ -1,7 +1,7 @@
 """Any timm model, as a map from images to feature vectors."""
 
 import difflib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +13,33 @@ from torch import Tensor, nn
 
 from ctgexp.errors import SettingError
 
-
-def _spread(maps: Tensor, axes: tuple[int, int]) -> Tensor:
-    """The standard deviation, with a finite gradient where a map is flat."""
-    return ((maps - maps.mean(axes, keepdim=True)).square().mean(axes) + 1e-16).sqrt()
+_BANDS = 8
+_AXES = (2, 3)
 
 
-_POOLS: dict[str | None, list[Any]] = {"avg": [torch.mean], "max": [torch.amax], None: [torch.mean, _spread]}
+def _mean_and_spread(maps: Tensor) -> Tensor:
+    """The spread has a finite gradient where a map is flat."""
+    variance = (maps - maps.mean(_AXES, keepdim=True)).square().mean(_AXES)
+    return torch.cat([maps.mean(_AXES), (variance + 1e-16).sqrt()], dim=1)
+
+
+def _band_means(maps: Tensor) -> Tensor:
+    bands = maps.tensor_split(min(_BANDS, maps.shape[2]), dim=2)
+    return torch.cat([band.mean(_AXES) for band in bands], dim=1)
+
+
+_POOLS: dict[str | None, Callable[[Tensor], Tensor]] = {
+    "avg": lambda maps: maps.mean(_AXES),
+    "max": lambda maps: maps.amax(_AXES),
+    "bands": _band_means,
+    None: _mean_and_spread,
+}
 
 
 class PooledStages(nn.Module):
     """The feature maps of some stages, each pooled over the image, side by side.
 
-    A `pool` of None gives the mean and the standard deviation, which keeps how uneven the trace is.
+    A `pool` of None gives the mean and the standard deviation. `bands` gives the means of bands of rows.
     """
 
     def __init__(self, maps: Any, pool: str | None) -> None:
@@ -42,10 +56,9 @@ class PooledStages(nn.Module):
             yield from child if child is getattr(self.maps, "blocks", ()) else [child]
 
     def forward(self, images: Tensor) -> Tensor:
-        axes = (1, 2) if getattr(self.maps, "output_fmt", None) == "NHWC" else (2, 3)
-        return torch.cat(
-            [pool(maps, axes) for maps in self.maps(images) for pool in _POOLS[self.pool]], dim=1
-        )
+        channels_last = getattr(self.maps, "output_fmt", None) == "NHWC"
+        stages = (maps.movedim(3, 1) if channels_last else maps for maps in self.maps(images))
+        return torch.cat([_POOLS[self.pool](maps) for maps in stages], dim=1)
 
 
 def make_backbone(

@@ -48,8 +48,7 @@ class CapsNet(Network):
 
     The logits are the log lengths of the class capsules, so a probability is a share of their total length.
     `reconstruction` weighs the decoder's mean squared error. `stride` is the first convolution's; None lets
-    it grow with the image. `normalise` adds batch norm to that convolution. With `shared`, capsules of one
-    type vote alike wherever they lie, so a pattern counts the same at any time.
+    it grow with the image.
     """
 
     inputs = ("image",)
@@ -69,22 +68,18 @@ class CapsNet(Network):
         loss: Literal["margin", "cross_entropy"] = "margin",
         reconstruction: NonNegative = 0.05,
         stride: Count | None = 1,
-        shared: bool = False,
-        normalise: bool = False,
     ) -> None:
         super().__init__()
         channels, size, _ = shapes["image"]
         stride = stride or max(1, size // _FIRST_MAP)
         positions = (size - kernel) // stride + 1 - (kernel - 1)
         if positions < 1:
-            raise SettingError(
-                "encoder.size", size, f"capsnet's kernels need {(kernel - 1) * stride + kernel} or more."
-            )
+            least = (kernel - 1) * stride + kernel
+            raise SettingError("encoder.size", size, f"capsnet's kernels need {least} or more.")
         step = max(2, math.ceil(positions / _MAX_GRID))  # routing costs the same at any image size
-        children = primary_types * (1 if shared else math.ceil(positions / step) ** 2)
-        first = nn.Conv2d(channels, filters, kernel, stride)
+        children = primary_types * math.ceil(positions / step) ** 2
         self.primary = nn.Sequential(
-            nn.Sequential(first, nn.BatchNorm2d(filters)) if normalise else first,
+            nn.Conv2d(channels, filters, kernel, stride),
             nn.ReLU(),
             nn.Dropout2d(dropout),
             nn.Conv2d(filters, primary_types * primary_dim, kernel, step),
@@ -98,17 +93,13 @@ class CapsNet(Network):
             nn.Linear(decoder[1], channels * size * size),
         )
         self.primary_dim, self.routing_iterations = primary_dim, routing_iterations
-        self.loss, self.reconstruction, self.shared = loss, reconstruction, shared
+        self.loss, self.reconstruction = loss, reconstruction
 
     def capsules(self, image: Tensor) -> Tensor:
         """The class capsules, (batch, classes, class_dim)."""
         children = squash(self.primary(image).permute(0, 2, 3, 1).reshape(len(image), -1, self.primary_dim))
-        if self.shared:
-            places = children.unflatten(1, (-1, self.transforms.shape[1]))
-            votes = torch.einsum("bgnp,cnpd->bcgnd", places, self.transforms / places.shape[1]).flatten(2, 3)
-        else:
-            votes = torch.einsum("bnp,cnpd->bcnd", children, self.transforms)
-        return route(votes.contiguous(), self.routing_iterations)
+        votes = torch.einsum("bnp,cnpd->bcnd", children, self.transforms).contiguous()
+        return route(votes, self.routing_iterations)
 
     @property
     def backbone(self) -> nn.Module:  # type: ignore[override]

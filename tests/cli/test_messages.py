@@ -14,6 +14,7 @@ from tests.helpers import TINY
     [
         ("model=capsnt", "Did you mean capsnet?"),
         ("encoder=gasv", "Did you mean gasf?"),
+        ("augment=null", "augment=null: there is no such augment"),
         ("model.lrr=1", "Did you mean model.lr?"),
         ("modle=capsnet", "Did you mean model?"),
         ("trainer.max_epoch=1", "Did you mean max_epochs?"),

@@ -23,7 +23,7 @@ def test_it_can_overfit_one_small_batch(name):
     for module in network.modules():
         if isinstance(module, torch.nn.Dropout):
             module.p = 0
-    optimizer = torch.optim.Adam(network.parameters(), 1e-4 if name == "vgg16" else 2e-3, fused=True)
+    optimizer = torch.optim.Adam(network.parameters(), 2e-3, fused=True)
     for _ in range(150):
         logits, losses = network.losses(batch, LABELS)
         if logits.softmax(1)[range(len(LABELS)), LABELS].min() > 0.5:

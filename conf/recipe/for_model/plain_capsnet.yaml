@@ -3,4 +3,4 @@ image_size: 28
 trainer:
   max_epochs: 20
 model:
-  network: {filters: 32, stride: 1, shared: false, normalise: false, decoder: [128, 256]}
+  network: {filters: 32, stride: 1, decoder: [128, 256]}
