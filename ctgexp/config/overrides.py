@@ -12,7 +12,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
-from ctgexp.errors import InputError
+from ctgexp.config.choices import group_choices
+from ctgexp.errors import InputError, name_choices
 from ctgexp.system import console
 from ctgexp.system.environment import conf_folder
 
@@ -22,6 +23,9 @@ _GRAMMAR = re.compile(r"""[\[{'"]|(choice|range|interval|glob|tag|sort|shuffle|i
 
 def for_hydra(arguments: Sequence[str]) -> list[str]:
     """Any of Lightning's keys may be set without Hydra's `+`. They are checked when the run is set up."""
+    for group in (word.removesuffix("=null") for word in arguments if word.endswith("=null")):
+        if choices := group_choices().get(group):  # Hydra would end in a traceback
+            raise InputError(f"{group}=null: there is no such {group}. {name_choices('none', choices)}")
     return [_quoted(f"++{word}" if word.startswith("trainer.") else word) for word in arguments]
 
 
