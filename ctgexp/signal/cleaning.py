@@ -64,7 +64,12 @@ class DropSpikes:
         present = np.flatnonzero(~np.isnan(record.fhr))
         values = record.fhr[present]
         smooth = median_filter if self.centre == "median" else uniform_filter1d
-        local = smooth(values, size=int(self.seconds * record.fs) | 1, mode="reflect")
+        size = int(self.seconds * record.fs) | 1
+        # SciPy 1.17 reads beyond an array that is much shorter than the window, so such a one is padded here.
+        edge = size if 0 < len(values) < size else 0
+        local = smooth(np.pad(values, edge, "symmetric"), size=size, mode="reflect")[
+            edge : edge + len(values)
+        ]
         fhr = record.fhr.copy()
         fhr[present[np.abs(values - local) > self.max_bpm]] = np.nan
         return replace(record, fhr=fhr)

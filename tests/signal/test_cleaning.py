@@ -103,3 +103,9 @@ def test_no_recipe_changes_its_input_or_leaves_its_range(recipe):
         assert not (cleaned < np.nanmin(fhr, initial=300) - 1e-6).any()
 
     check()
+
+
+@pytest.mark.parametrize("length", range(1, 6))
+def test_a_few_calm_samples_are_no_spikes(length):
+    fhr = 140.0 + np.arange(length)
+    assert_array_equal(cleaning.DropSpikes()(record_of(fhr)).fhr, fhr)
