@@ -4,6 +4,7 @@ import argparse
 import ast
 import atexit
 import gc
+import os
 import shutil
 import sys
 import textwrap
@@ -61,6 +62,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, InputError) else 1
     except (Interrupted, KeyboardInterrupt) as error:
         print("interrupted", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would fail too
         return 1
     return 0
 
