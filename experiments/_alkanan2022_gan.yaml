@@ -22,4 +22,4 @@ paper:
     - All records are used; the thesis keeps 36 to 41 weeks, and no planned caesareans.
     - A stratified fifth of the records is held out, so the test set has the real share of positives.
     - One channel, one critic output, and no batch norm in the critic of WGAN-GP, where it breaks the penalty.
-    - The latent search starts from the nearest of 512 fixed generated samples.
+    - The latent search starts from the nearest of 512 fixed drawings.

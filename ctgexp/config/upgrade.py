@@ -14,6 +14,8 @@ MOVED = {
 ADDED: dict[str, Any] = {
     "augment._target_": "ctgexp.signal.augment.Augmentation",
     "augment.copies": 8,
+    "dataset.fallback.maternal": False,
+    "dataset.fallback.pattern": None,
     "dataset.id_column": None,
     "dataset.maternal": False,
     "dataset.mhr_column": None,

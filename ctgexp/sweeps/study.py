@@ -93,7 +93,8 @@ class StudyAddress:
         if changes := list_changes(stored["identity"], identity):
             raise InputError(
                 f"the study {self.name} began with another search space or other settings\n{changes}\n"
-                "Restore them, or choose a new hydra.sweeper.study_name."
+                "Restore them, or choose a new hydra.sweeper.study_name. For an earlier release's study, "
+                "docs/stored-work.md has the overrides that restore them."
             )
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import optuna
 import pandas as pd
 import pytest
+import yaml
 
 import ctgexp
 from ctgexp.config.choices import group_choices
@@ -73,7 +74,9 @@ def test_its_runs_models_and_studies_go_on_in_a_renamed_folder(released, cli, mo
     assert len(ctgexp.compare("whole", "timm", "stopped").pairs) == 3
     exported = ctgexp.export("whole", "timm", by="maternal_age:30")
     assert (exported.results["calibration_intercept"].count(), len(exported.subgroups)) == (2, 4)
-    assert cli(*SEARCH, "hydra.sweeper.n_trials=2")[0] == 0
+    status, _, error = cli(*SEARCH, "hydra.sweeper.n_trials=2")
+    assert (status, "encoder.version" in error, "stored-work.md" in error) == (2, True, True)
+    assert cli(*SEARCH, "encoder.version=1", "hydra.sweeper.n_trials=2")[0] == 0
     assert len(optuna.load_study(study_name="kept", storage="sqlite:///optuna.db").trials) == 2
     assert 0 < ctgexp.load_model("kept-best").predict([simulate(1).record])[0] < 1
     assert not first.exists()
@@ -92,3 +95,15 @@ def test_presets_and_the_plain_recipe_train_as_the_release_did(released, monkeyp
         before = {(text,): training(text) for text in presets}
         before |= {(f"model={name}", "recipe=plain"): training(f"model={name}") for name in networks}
     assert {overrides: training(*overrides) for overrides in before} == before
+
+
+@pytest.mark.parametrize("name", ["capsnet", "resnet", "vgg16", "efficientnet_b5"])
+def test_a_plain_space_is_the_released_one_with_all_its_settings(released, cli, monkeypatch, name):
+    found = []
+    monkeypatch.setattr("ctgexp.sweeps.search.run_search", found.append)
+    assert cli(f"sweep={name}_plain")[0] == 0
+    old = yaml.safe_load((released / f"conf/sweep/{name}.yaml").read_text())["hydra"]["sweeper"]["params"]
+    assert {f"{key}={value}" for key, value in old.items()} <= {axis.text for axis in found[0].axes}
+    now = settings(found[0].compose([]))
+    monkeypatch.setattr("ctgexp.config.compose.conf_folder", lambda: released / "conf")
+    assert now == settings(compose_config([f"model={name}"]))

@@ -32,7 +32,8 @@ def test_each_ready_space_builds_at_both_ends_of_its_ranges(multirun_of, name):
     for example, last in ((space.examples[0], 0), (space.examples[-1], 1)):
         config = multirun.compose(space.overrides({key: end(key, last) for key in example}))
         pipeline, learner = build_model(config)
-        assert (config["choices"]["model"], len(pipeline.encoders)) == (name, len(learner.inputs))
+        assert config["choices"]["model"] == name.removesuffix("_plain")
+        assert len(pipeline.encoders) == len(learner.inputs)
 
 
 def test_the_command_line_narrows_a_ready_space(multirun_of):
