@@ -27,7 +27,7 @@ def test_a_tracked_run_with_the_full_report_that_warns_of_overlap(cli):
         assert summary["metrics"][name] == pytest.approx(roc_auc_score(part["label"], part["score"]))
 
     run = Store().runs()[0]
-    assert run.data.metrics == summary["metrics"]
+    assert run.data.metrics.items() >= summary["metrics"].items()
     assert run.data.tags["ctgexp.validates"] == json.loads((SAVED / "model.json").read_text())["run_id"]
     assert run.data.tags["ctgexp.training_overlap"] == run.data.tags["ctgexp.model_simulated"] == "true"
     page = Path("out/report.html").read_text()

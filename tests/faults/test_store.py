@@ -44,7 +44,7 @@ def test_a_full_database_is_a_full_disk():
 
 def test_four_runs_started_at_once_share_one_new_database_and_one_cache(monkeypatch):
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
-    runs = [start(*TINY, "image_size=12", f"seed={seed}") for seed in range(4)]
+    runs = [start(*TINY, "image_size=12", "augment=none", f"seed={seed}") for seed in range(4)]
     assert [exit_status(run) for run in runs] == [0] * 4
     assert len(Store().finished()) == 4
     assert len([entry for entry in Path("cache/inputs").iterdir() if entry.is_dir()]) == 1

@@ -31,7 +31,9 @@ def test_the_command_trains_weights_that_find_the_mother_and_opens_no_held_out_f
         ]
     (workspace / "events").mkdir()
     (workspace / "events/train05.fhr").write_bytes(bytes(4 + 6 * 100))
-    (workspace / "events.csv").write_text("record,kind,start_s,end_s\ntrain05,unreliable,0,9\ntrain01,unreliable,0,9")
+    (workspace / "events.csv").write_text(
+        "record,kind,start_s,end_s\ntrain05,unreliable,0,9\ntrain01,unreliable,0,9"
+    )
     (workspace / "false-signal.csv").write_text("\n".join(rows))
     assert main(["--data", str(workspace), "--to", "new.npz", "--updates", "25"]) == 0
 

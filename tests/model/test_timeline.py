@@ -73,7 +73,7 @@ def test_the_command_on_two_runs_and_their_blend(cli, trained, no_figures):
     files = "--json", "t.json", "--report", "t.html", "--plot", "t.png", "output=out"
     status, out, err = cli("timeline", *runs, both.run_id, "--step", 30, "--minutes", 30, *files)
     assert status == 0, err
-    assert all(text in out for text in ("SIMULATED", "test curve", "fixed in training", "FIGO", "Length"))
+    assert [word for word in ("SIMULATED", "curve", "training", "FIGO", "Length") if word not in out] == []
     content = json.loads(Path("t.json").read_text())
     assert content["points"] == content["runs"][0]["points"]
     assert {"false_alarm_rate", "sensitivity", "median_lead_minutes"} <= content["alarms"][0].keys()

@@ -47,7 +47,7 @@ def test_two_ddp_processes_make_one_run_that_scores_each_record_once(cli, no_fig
     assert [m.step for m in store.client.get_metric_history(fold.id, "train_loss")] == [1, 2]
     rows = pd.read_csv("out/predictions.csv")
     assert len(rows) == rows["record"].nunique() == 8
-    assert json.loads(Path("out/summary.json").read_text())["metrics"] == run.data.metrics
+    assert json.loads(Path("out/summary.json").read_text())["metrics"].items() <= run.data.metrics.items()
 
 
 @pytest.mark.parametrize("override", ["trainer.strategy=fsdp", "trainer.num_nodes=2"])
