@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from benchmarks.measure import Figure, command
 
-_DATA = "dataset=simulated", "dataset.records=120", "model=capsnet"
+_DATA = "dataset=simulated", "dataset.records=120", "model=capsnet", "recipe=plain"
 _BRIEF = *_DATA, "dataset.records=40", "target=ph720", "cv.folds=2", "trainer.max_epochs=1"
 
 

@@ -1,4 +1,4 @@
-# The rows of docs/results.md.
+# The rows of docs/results.md. First the papers:
 #   run:      the preset, split by record
 #   protocol: what turns it into the paper's own split, where that differs
 #   budget:   overrides for two CPU cores, and for weights that could not be had; --full drops them
@@ -23,20 +23,74 @@ systems:
   - {run: experiment=spairani2022}
   - {run: experiment=spairani2022_cnn}
   - {run: experiment=spairani2022_mlp}
-  - {run: experiment=ogasawara2021, budget: trainer.max_epochs=20}
+  - {run: experiment=ogasawara2021}
   - run: experiment=mendis2024_linet
     budget: model.network.filters=8 model.network.width=24 model.lr=1e-3 cv.repeats=1 trainer.max_epochs=10
   - run: experiment=mendis2026_resnet
     budget: &resnet1d encoder.hz=0.25 model.network.widths=[16,32,32] model.network.stride=3 model.lr=1e-3 trainer.max_epochs=15
   - {run: experiment=mendis2026_fusion, budget: *resnet1d}
 
-best:
-  - experiment=best target=ph705
-  - experiment=best
-  - experiment=best target=ph705 encoder.fields=[parity]
-  - experiment=best encoder.fields=[parity]
+# The leaderboards hold every model in conf/, and these rows.
+more_models:
+  - efficientnet_b5 encoder=gasf
 
-leaderboard_budgets:
-  dcgan: &five_gans trainer.max_epochs=10 model.search.steps=10 model.quality=null
+# By row, for both targets or for the one that is named. --full drops them.
+budgets:
+  vgg16: model.pretrained=false
+  efficientnet_b5: model.pretrained=false
+  efficientnet_b5 encoder=gasf: model.pretrained=false
+  hybrid: cv.repeats=1
+  hybrid_cnn: cv.repeats=1
+  capsnet for ph705: cv.repeats=1
+  dcgan: &five_gans cv.repeats=1 trainer.max_epochs=10 model.search.steps=10 model.quality=null
   wgan: *five_gans
   wgan_gp: *five_gans
+
+blend: [ph_ensemble, fhr_net]
+
+# Each is paired with the row that it changes. `after` is a command that it needs first.
+variants:
+  - {of: ph_ensemble, what: with parity, with: "encoder.fields=[parity]"}
+  - {of: ph_ensemble, what: with false signal removed, with: &unbridged clean=false_signal clean.steps.bridge=null}
+  - {of: fhr_net, what: with false signal removed, with: *unbridged, targets: [ph715]}
+  - of: fhr_net
+    what: pretrained on FHRMA's unlabelled recordings
+    with: model.pretrained=fhrma
+    after: pretrain model=fhr_net dataset=folder dataset.path=$CTGEXP_DATA/fhrma/unlabelled name=fhrma
+    targets: [ph715]
+
+# Rows that also run with shuffled outcomes, and rows that get a timeline.
+controls: [ph_ensemble, fhr_net, capsnet, resnet, vgg16, efficientnet_b5, efficientnet_b5 encoder=gasf]
+timelines: [ph_ensemble, fhr_net]
+
+# The authors' own figures on CTU-UHB. The sensitivities, in percent, are at 5, 10, 15 and 20% false positives.
+published:
+  - work: Fusion ResNet, Mendis et al., IEEE TBME 2026
+    outcome: pH < 7.05
+    trained_on: 9,887 private records
+    auc: 0.84; 0.80 on FHR alone
+    sensitivity: [45, 59, 67, 72]
+  - work: MCNN, Petrozziello et al., IEEE Access 2019
+    second_hand: true
+    outcome: pH < 7.05
+    trained_on: 35,000 private records
+    auc: "0.81"
+    sensitivity: [33, 48, 58, 65]
+  - work: FHR-LINet, Mendis et al., Scientific Reports 2024
+    second_hand: true
+    outcome: pH < 7.05
+    trained_on: CTU-UHB, 5 × 5 folds
+    sensitivity: [27.5, 45, 56.5, 65]
+  - work: DeepCTG 1.0, Ben M'Barek et al., Frontiers in Pediatrics 2023
+    outcome: pH < 7.05 (unchecked)
+    trained_on: three hospitals
+    auc: "0.74"
+  - work: CTG-net, Ogasawara et al., Scientific Reports 2021
+    second_hand: true
+    outcome: pH < 7.20 or Apgar 1 < 7
+    trained_on: private records
+    auc: 0.68, on 78 records
+  - work: CTG-net retrained, Chiou et al., preprint
+    outcome: pH < 7.20
+    trained_on: CTU-UHB
+    auc: 0.62–0.69, on 56 records

@@ -5,24 +5,32 @@ import json
 import yaml
 
 from ctgexp.config.compose import Config
-from ctgexp.config.setup import MODEL_KEYS
+from ctgexp.config.upgrade import settings
 from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.store import Store
 from reproduce.plan import Job
 
-_DECIDING_KEYS = ("dataset", "target", "cv", "seed", "trainer", *MODEL_KEYS)
+_NAMING_KEYS = ("name", "choices", "paper")
 
 
 def _identity(config: Config) -> str:
-    return json.dumps([config.get(key) for key in _DECIDING_KEYS], sort_keys=True)
+    return json.dumps(settings({k: v for k, v in config.items() if k not in _NAMING_KEYS}), sort_keys=True)
 
 
 def finished_runs(jobs: list[Job]) -> dict[Job, FinishedRun]:
-    """The newest run with each job's settings, whatever it was named."""
-    tracked = {}
+    """The newest run with each job's settings, whatever it was named; for a blend, with its members."""
+    configs = {}
     for run in Store().finished():
         with run.artifact("config.yaml") as path:
             if path.is_file():
-                tracked[_identity(yaml.safe_load(path.read_text(encoding="utf-8")))] = run
-    return {job: read_run(run) for job in jobs if (run := tracked.get(_identity(job.config)))}
+                configs[run] = yaml.safe_load(path.read_text(encoding="utf-8"))
+    tracked = {_identity(config): run for run, config in configs.items() if "model" in config}
+    found = {job: tracked.get(_identity(job.config)) for job in jobs if not job.members}
+    blends = {
+        frozenset(config["blends"]["runs"]): run for run, config in configs.items() if "blends" in config
+    }
+    for job in jobs:
+        if job.members and all(members := [found.get(member) for member in job.members]):
+            found[job] = blends.get(frozenset(member.id for member in members))
+    return {job: read_run(run) for job, run in found.items() if run}

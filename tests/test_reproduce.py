@@ -1,17 +1,29 @@
 import ctgexp
 from ctgexp.config.choices import group_choices
+from reproduce.measured import FILE, update_measured
 from reproduce.pages import write_pages
-from reproduce.plan import Job, Plan, System, read_plan
+from reproduce.plan import Board, Job, Plan, System, read_plan
 from reproduce.runs import finished_runs
 from tests.helpers import TINY
 
 
-def test_the_plan_covers_every_preset_and_model():
-    plan = read_plan()
+def test_the_plan_covers_every_preset_and_gives_every_model_the_same_folds():
+    plan = read_plan(full=True)
     presets = {system.by_record.config["choices"]["experiment"] for system in plan.systems}
     assert presets | {"best"} == set(group_choices()["experiment"])
-    assert len({str([job.config[key] for key in ("target", "cv")]) for job in plan.leaderboard.values()}) == 1
-    assert not any(job.budget for job in read_plan(full=True).jobs)
+    trained = [job for job in plan.boards["ph705"].models.values() if not job.members]
+    assert len({str([job.config[key] for key in ("target", "cv")]) for job in trained}) == 1
+    assert not any(job.budget for job in plan.jobs)
+
+
+def test_the_pages_are_those_of_the_stored_figures(tmp_path):
+    plan, copy = read_plan(), tmp_path / FILE.name
+    copy.write_bytes(FILE.read_bytes())
+    write_pages(tmp_path, plan, update_measured(copy, plan, {}))
+    for name in ("results.md", "methods.md"):
+        assert (tmp_path / name).read_bytes() == (FILE.parents[1] / "docs" / name).read_bytes(), (
+            "run `make reproduce ARGS='--only nothing'`"
+        )
 
 
 def test_the_page_holds_the_tracked_figures_and_marks_what_was_not_run(workspace, no_figures):
@@ -20,13 +32,19 @@ def test_the_page_holds_the_tracked_figures_and_marks_what_was_not_run(workspace
         Job((choice,), budget)
         for choice in ("experiment=alkanan2022_jsog", "model=svm", "model=decision_tree")
     )
-    leaky = Job((*preset.choice, "cv=leaky_images"), budget)
-    plan = Plan([System("jsog", preset, leaky)], {"svm": svm, "decision_tree": tree}, [svm])
-    aucs = [ctgexp.run(*job.overrides, "name=other")["metrics"]["auc"] for job in (preset, svm, tree)]
+    leaky, blend = Job((*preset.choice, "cv=leaky_images"), budget), Job(("name=both",), members=(svm, tree))
+    board = Board({"svm": svm, "decision_tree": tree, "the blend": blend}, {}, {})
+    plan = Plan([System("jsog", preset, leaky)], {"ph715": board}, {}, [])
+    summaries = [ctgexp.run(*job.overrides, "name=other") for job in (preset, svm, tree)]
+    blended = ctgexp.blend(*(summary["run_id"] for summary in summaries[1:]))
 
     runs = finished_runs(plan.jobs)
-    assert set(runs) == {preset, svm, tree}
-    write_pages(workspace, plan, runs)
+    assert set(runs) == {preset, svm, tree, blend}
+    measured = update_measured(workspace / "measured.json", plan, runs)
+    assert update_measured(workspace / "measured.json", plan, {}) == measured
+    write_pages(workspace, plan, measured)
     page = (workspace / "results.md").read_text(encoding="utf-8")
+    aucs = [*(summary["metrics"]["auc"] for summary in summaries), blended.metrics["auc"]]
     assert all(f"{auc:.3f} (" in page for auc in aucs)
+    assert f"| {min(aucs[1:]) - max(aucs[1:]):+.3f} (" in page
     assert all(text in page for text in ("not run", "seed=77", "0.890, private data"))
