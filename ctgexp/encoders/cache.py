@@ -2,7 +2,9 @@
 
 import json
 import math
+import mmap
 import shutil
+import sys
 import weakref
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -31,6 +33,7 @@ from ctgexp.types import Floats, Ints
 Inputs = Mapping[str, Floats]
 
 _INDEX = "index.json"
+_LARGE_BYTES = 128_000_000
 
 
 class MappedInputs(Mapping[str, Floats]):
@@ -47,7 +50,11 @@ class MappedInputs(Mapping[str, Floats]):
         return MappedInputs, self._arguments
 
     def __getitem__(self, name: str) -> Floats:
-        return np.asarray(self._arrays[name])
+        array = self._arrays[name]
+        if array.nbytes > _LARGE_BYTES and sys.platform != "win32" and isinstance(array.base, mmap.mmap):
+            # Pages that earlier batches read would count as this process's memory, up to the whole file.
+            array.base.madvise(mmap.MADV_DONTNEED)
+        return np.asarray(array)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._arrays)

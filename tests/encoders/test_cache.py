@@ -4,11 +4,12 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 
 from ctgexp.data.cohort import Entry
 from ctgexp.data.simulated import Simulated
-from ctgexp.encoders.cache import encode_records
+from ctgexp.encoders.cache import MappedInputs, encode_records
 from ctgexp.encoders.cache_key import cache_key
 from ctgexp.encoders.cache_space import entries_in, inputs_folder
 from ctgexp.encoders.gaf import Gasf
@@ -34,6 +35,19 @@ def test_it_is_keyed_on_the_data_and_the_settings():
     assert encode(seed=1)[1] == 3
     assert encode(replace(PIPELINE, encoders=[Gasf(size=8, low=60)]))[1] == 3
     assert encode(replace(PIPELINE, window=Windowing(11, count=2)))[1] == 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_large_input_does_not_stay_in_memory(tmp_path, monkeypatch):
+    def resident():
+        return sum(part.rss for part in psutil.Process().memory_maps() if part.path.endswith("/large"))
+
+    monkeypatch.setattr("ctgexp.encoders.cache._LARGE_BYTES", 1000)
+    np.ones((100, 1000), np.float32).tofile(tmp_path / "large")
+    inputs = MappedInputs(tmp_path, {"large": (100, 1000)})
+    assert (inputs["large"].sum(), resident() >= 400_000) == (100_000, True)
+    again = inputs["large"]
+    assert (resident(), again.sum()) == (0, 100_000)
 
 
 def test_it_is_keyed_on_the_maternal_rate():
