@@ -26,12 +26,7 @@ def build(node: Any, key: str) -> Any:
         return node
     if "_target_" not in node:
         return {name: build(item, f"{key}.{name}") for name, item in node.items()}
-    if OBJECT in node or "<" in str(node["_target_"]):
-        raise InputError(
-            f"{key} was a Python object ({node['_target_']}), which no config can build. "
-            "Give it to ctgexp.evaluate again."
-        )
-    target = _locate(node["_target_"], key)
+    target = target_of(node, key)
     settings = {name: value for name, value in node.items() if name not in _RESERVED}
     positional, arguments = (
         build(node.get("_args_", []), f"{key}._args_"),
@@ -46,6 +41,18 @@ def build(node: Any, key: str) -> Any:
         return target(*positional, **arguments)
     except SettingError as error:
         raise (error if "." in error.name else error.under(key)) from None
+
+
+def target_of(node: Any, key: str) -> Any:
+    """The class or function that `build` would call. None if it would call none."""
+    if isinstance(node, Live) or not isinstance(node, Mapping) or "_target_" not in node:
+        return None
+    if OBJECT in node or "<" in str(node["_target_"]):
+        raise InputError(
+            f"{key} was a Python object ({node['_target_']}), which no config can build. "
+            "Give it to ctgexp.evaluate again."
+        )
+    return _locate(node["_target_"], key)
 
 
 def targets_in(node: Any) -> Iterator[str]:

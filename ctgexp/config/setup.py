@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ctgexp.config.build import build, checked, checked_arguments
+from ctgexp.config.build import build, checked, checked_arguments, target_of
 from ctgexp.config.compose import Config
 from ctgexp.data.cohort import Dataset
 from ctgexp.data.fields import KNOWN_BEFORE_BIRTH
@@ -69,18 +69,16 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
 
 def build_model(config: Config) -> tuple[Pipeline, Learner]:
     """The learner, and a pipeline that makes exactly the inputs that it needs."""
-    learner, encoder = _learner(build(config["model"], "model")), build(config["encoder"], "encoder")
+    learner = _learner(build(config["model"], "model"))
+    # First by its class, since the model may set keys of its own encoder that another kind would refuse.
+    _check_kind(target_of(config["encoder"], "encoder"), learner)
+    encoder = build(config["encoder"], "encoder")
     if inspect.isclass(encoder) or not hasattr(encoder, "kind"):
         raise InputError(
             f"encoder: {type(encoder).__name__} is no encoder. Give an instance of a subclass of "
             "FeatureEncoder or ImageEncoder, from ctgexp.encoders.base."
         )
-    if learner.inputs and encoder.kind not in learner.inputs:
-        example = _ENCODERS.get(learner.inputs[0], "a feature encoder")
-        raise InputError(
-            f"this model takes {' and '.join(learner.inputs)}, but this encoder makes {encoder.kind}. "
-            f"Choose {example}, or leave encoder out to get the model's own."
-        )
+    _check_kind(encoder, learner)
     encoders = [encoder]
     if config["features"] is not None:
         encoders.append(build(config["features"], "features"))
@@ -94,6 +92,16 @@ def build_model(config: Config) -> tuple[Pipeline, Learner]:
             "Leave features and metadata as the model sets them."
         )
     return Pipeline(build(config["clean"], "clean"), build(config["window"], "window"), encoders), learner
+
+
+def _check_kind(encoder: Any, learner: Learner) -> None:
+    kind = getattr(encoder, "kind", None)
+    if isinstance(kind, str) and learner.inputs and kind not in learner.inputs:
+        example = _ENCODERS.get(learner.inputs[0], "a feature encoder")
+        raise InputError(
+            f"this model takes {' and '.join(learner.inputs)}, but this encoder makes {kind}. "
+            f"Choose {example}, or leave encoder out to get the model's own."
+        )
 
 
 def _augmentation(config: Config, learner: Learner) -> Augmentation:
