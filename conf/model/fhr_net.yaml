@@ -4,6 +4,9 @@ defaults:
   - _signal
   - _self_
 
+encoder:
+  channels: [fhr, variability, uc, present, depth]
+
 model:
   members: 3
   network:
@@ -12,5 +15,8 @@ model:
     widths: [24, 24, 48, 48]
     strides: [4, 3, 3, 2]
     kernel: 7
+    also_pooled: [1]  # the stages, from 0, that the output sees besides the last
     spans: 3  # means over the whole window, its last half, its last quarter and so on
-    dropout: 0.2
+    spread: true  # and the standard deviations
+    normalise: true
+    dropout: 0.5

@@ -8,7 +8,7 @@ defaults:
 hydra:
   sweeper:
     params:
-      image_size: 28,56,84
+      image_size: 56,112,168
       model.lr: tag(log,interval(1e-4,1e-2))
       model.weight_decay: tag(log,interval(1e-5,1e-1))
       model.network.filters: 16,32,64

@@ -29,6 +29,7 @@ ADDED: dict[str, Any] = {
     "model.pretrained": False,
     "model.stages": None,
     "model.network.normalise": False,
+    "model.network.pooled": False,
     "model.network.stride": 1,
 }
 

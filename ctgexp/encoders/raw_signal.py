@@ -6,18 +6,20 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from annotated_types import MinLen
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ctgexp.data.record import FS
 from ctgexp.encoders.base import Encoder
 from ctgexp.encoders.series import block_means
 from ctgexp.errors import SettingError
 from ctgexp.signal.windows import Windows
-from ctgexp.types import Floats, NonNegative, Positive
+from ctgexp.types import Floats, NonNegative, Positive, Signal
 
-Channel = Literal["fhr", "variability", "uc", "present"]
+Channel = Literal["fhr", "variability", "uc", "present", "depth"]
 
 _CENTRE_BPM, _UNIT_BPM, _UNIT_UC = 140, 30, 50
 _LEAST_STEP_BPM = 0.1  # keeps the logarithm of a flat line finite
+_LEVEL_STEP_S, _LEVEL_REACH, _LEVEL_QUANTILE = 30, 20, 0.6  # the reach is in steps, to either side
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +27,8 @@ class RawSignal(Encoder):
     """Makes (channels, time) at `hz` points a second, each the mean of its samples, on fixed scales.
 
     `fhr` is (bpm − 140) / 30, and `uc` is in units of 50. `variability` is the logarithm of the mean step
-    between samples, which averaging would erase. `present` is 1 where all of a point's samples have FHR.
+    between samples, which averaging would erase. `depth` is the rate less its level within ten minutes,
+    which lies beyond a small network's reach. `present` is 1 where all of a point's samples have FHR.
     Elsewhere FHR reads `lost_bpm` and every other channel 0, UC too: so the padding before a short recording
     looks exactly like lost signal. `minutes` is the length of the window.
     """
@@ -70,6 +73,9 @@ class RawSignal(Encoder):
                 channel[:] = (np.where(lost, self.lost_bpm, rate) - _CENTRE_BPM) / _UNIT_BPM
             elif name == "present":
                 channel[:] = ~lost
+            elif name == "depth":
+                depth = (rate - _level(rate, self.hz)) / _UNIT_BPM
+                channel[:] = np.where(np.isnan(depth), 0, depth)
             else:
                 values = (
                     block_means(windows.uc, points) / _UNIT_UC if name == "uc" else _steps(windows, points)
@@ -83,3 +89,19 @@ def _steps(windows: Windows, points: int) -> Floats:
     np.subtract(windows.fhr[:, 1:], windows.fhr[:, :-1], out=steps[:, 1:])
     steps[:, 0] = np.nan  # as after any gap
     return np.log(block_means(np.abs(steps, out=steps), points) + _LEAST_STEP_BPM)
+
+
+def _level(rate: Signal, hz: float) -> Signal:
+    """A running quantile of (windows, points). It is above the median, since dips outnumber rises.
+
+    `signal.baseline` is sounder, but would take longer than the training step that each batch feeds.
+    """
+    step, (count, points) = max(1, round(_LEVEL_STEP_S * hz)), rate.shape
+    knots = -(-points // step) + 1
+    samples = np.full((count, knots + 2 * _LEVEL_REACH), np.nan, np.float32)
+    samples[:, _LEVEL_REACH : _LEVEL_REACH + knots - 1] = rate[:, ::step]
+    around = np.sort(sliding_window_view(samples, 2 * _LEVEL_REACH + 1, axis=1))  # NaN sorts last
+    ranks = (_LEVEL_QUANTILE * np.count_nonzero(around > 0, axis=2, keepdims=True)).astype(int)
+    level = np.take_along_axis(around, ranks, axis=2)  # (windows, knots, 1)
+    lines = level[:, :-1] + np.diff(level, axis=1) * np.arange(step, dtype=np.float32) / step
+    return lines.reshape(count, -1)[:, :points]

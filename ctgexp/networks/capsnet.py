@@ -43,12 +43,56 @@ def margin_loss(class_lengths: Tensor, labels: Tensor) -> Tensor:
     return (present * too_short.square() + 0.5 * (1 - present) * too_long.square()).sum(1)
 
 
+def _placed_primary(
+    shape: tuple[int, ...], filters: int, kernel: int, stride: int | None, outputs: int, dropout: float
+) -> tuple[nn.Sequential, int]:
+    """The layers up to the primary capsules, and the number of places that have such capsules."""
+    channels, size, _ = shape
+    stride = stride or max(1, size // _FIRST_MAP)
+    _check_size(size, (kernel - 1) * stride + kernel)
+    positions = (size - kernel) // stride + 1 - (kernel - 1)
+    step = max(2, math.ceil(positions / _MAX_GRID))  # routing costs the same at any image size
+    layers = nn.Sequential(
+        nn.Conv2d(channels, filters, kernel, stride),
+        nn.ReLU(),
+        nn.Dropout2d(dropout),
+        nn.Conv2d(filters, outputs, kernel, step),
+    )
+    return layers, math.ceil(positions / step) ** 2
+
+
+def _pooled_primary(
+    shape: tuple[int, ...], filters: int, kernel: int, stride: int | None, outputs: int, dropout: float
+) -> tuple[nn.Sequential, int]:
+    channels, size, _ = shape
+    stride = stride or max(1, size // (2 * _FIRST_MAP))
+    _check_size(size, 5 * stride + kernel)
+    first = nn.Conv2d(channels, filters, kernel, stride, bias=False)
+    second = nn.Conv2d(filters, outputs, 3, 2, bias=False)
+    layers = nn.Sequential(
+        nn.Sequential(first, nn.BatchNorm2d(filters), nn.ReLU(True), nn.AvgPool2d(2)),
+        nn.Sequential(second, nn.BatchNorm2d(outputs), nn.ReLU(True)),
+        nn.AdaptiveAvgPool2d(1),
+        nn.Dropout(dropout),
+    )
+    return layers, 1
+
+
+def _check_size(size: int, least: int) -> None:
+    if size < least:
+        raise SettingError("encoder.size", size, f"capsnet's kernels need {least} or more.")
+
+
 class CapsNet(Network):
     """Convolution, primary capsules, one capsule a class, and a decoder that redraws the image.
 
     The logits are the log lengths of the class capsules, so a probability is a share of their total length.
     `reconstruction` weighs the decoder's mean squared error. `stride` is the first convolution's; None lets
     it grow with the image.
+
+    The original has primary capsules for each place in the image, and so learns where a pattern lies. With
+    `pooled`, each type is averaged over the image, since a deceleration means the same at any minute. The
+    decoder then redraws only a thumbnail.
     """
 
     inputs = ("image",)
@@ -68,29 +112,23 @@ class CapsNet(Network):
         loss: Literal["margin", "cross_entropy"] = "margin",
         reconstruction: NonNegative = 0.05,
         stride: Count | None = 1,
+        pooled: bool = False,
     ) -> None:
         super().__init__()
         channels, size, _ = shapes["image"]
-        stride = stride or max(1, size // _FIRST_MAP)
-        positions = (size - kernel) // stride + 1 - (kernel - 1)
-        if positions < 1:
-            least = (kernel - 1) * stride + kernel
-            raise SettingError("encoder.size", size, f"capsnet's kernels need {least} or more.")
-        step = max(2, math.ceil(positions / _MAX_GRID))  # routing costs the same at any image size
-        children = primary_types * math.ceil(positions / step) ** 2
-        self.primary = nn.Sequential(
-            nn.Conv2d(channels, filters, kernel, stride),
-            nn.ReLU(),
-            nn.Dropout2d(dropout),
-            nn.Conv2d(filters, primary_types * primary_dim, kernel, step),
+        make = _pooled_primary if pooled else _placed_primary
+        self.primary, places = make(
+            shapes["image"], filters, kernel, stride, primary_types * primary_dim, dropout
         )
+        children = primary_types * places
+        self.redrawn_size = min(size, _FIRST_MAP) if pooled else size
         self.transforms = nn.Parameter(torch.randn(classes, children, primary_dim, class_dim) / children**0.5)
         self.decoder = nn.Sequential(
             nn.Linear(classes * class_dim, decoder[0]),
             nn.ReLU(),
             nn.Linear(*decoder),
             nn.ReLU(),
-            nn.Linear(decoder[1], channels * size * size),
+            nn.Linear(decoder[1], channels * self.redrawn_size**2),
         )
         self.primary_dim, self.routing_iterations = primary_dim, routing_iterations
         self.loss, self.reconstruction = loss, reconstruction
@@ -128,4 +166,6 @@ class CapsNet(Network):
     def _reconstruction_loss(self, capsules: Tensor, image: Tensor, labels: Tensor) -> Tensor:
         true_class = nn.functional.one_hot(labels, capsules.shape[1]).unsqueeze(-1)
         redrawn = self.decoder((capsules * true_class).flatten(1))
+        if image.shape[-1] != self.redrawn_size:
+            image = nn.functional.interpolate(image, self.redrawn_size)
         return self.reconstruction * (redrawn - image.flatten(1)).square().mean(1)

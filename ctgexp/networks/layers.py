@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import torch
-from torch import nn
+from torch import Tensor, nn
 
 from ctgexp.errors import InputError, SettingError
 
@@ -31,3 +31,8 @@ def output_width(module: nn.Module, shape: tuple[int, ...]) -> int:
         raise SettingError("encoder.size", shape[-1], problem) from None
     finally:
         module.train()
+
+
+def spread(mean: Tensor, mean_square: Tensor) -> Tensor:
+    """The standard deviation, with a finite gradient where it is zero. `Tensor.std` is far slower."""
+    return ((mean_square - mean.square()).relu() + 1e-4).sqrt()

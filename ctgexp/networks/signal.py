@@ -1,6 +1,7 @@
 """One-dimensional networks on the signal: ours, and those that the field has published."""
 
 import math
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar
 
@@ -10,22 +11,46 @@ from torch import Tensor, nn
 
 from ctgexp.errors import SettingError
 from ctgexp.networks.base import Inputs, Network, Shapes
-from ctgexp.networks.layers import dense, output_width
+from ctgexp.networks.layers import dense, output_width, spread
 from ctgexp.types import Count, ShareBelowOne
 
 Counts = Annotated[tuple[Count, ...], MinLen(1)]
 
 
 class MeanOverTime(nn.Module):
-    """(batch, channels, time) -> the means over the whole, and over its last half, quarter and so on."""
+    """(batch, channels, time) -> the means over the whole, and over its last half, quarter and so on.
 
-    def __init__(self, spans: int = 1) -> None:
+    With `spread`, the standard deviations over the same spans follow.
+    """
+
+    def __init__(self, spans: int = 1, spread: bool = False) -> None:
         super().__init__()
-        self.spans = spans
+        self.spans, self.spread = spans, spread
 
     def forward(self, maps: Tensor) -> Tensor:
+        means = self._means(maps)
+        return torch.cat([means, spread(means, self._means(maps.square()))], dim=1) if self.spread else means
+
+    def _means(self, maps: Tensor) -> Tensor:
         lengths = (max(1, maps.shape[2] >> halvings) for halvings in range(self.spans))
         return torch.cat([maps[..., -length:].mean(2) for length in lengths], dim=1)
+
+
+class _PooledStages(nn.Sequential):
+    """Stages and, last, a pooling, which summarises the maps of each stage in `pooled`."""
+
+    def __init__(self, stages: Sequence[nn.Module], pooling: nn.Module, pooled: Collection[int]) -> None:
+        super().__init__(*stages, pooling)
+        self.pooled = pooled
+
+    def forward(self, maps: Tensor) -> Tensor:
+        *stages, pooling = self
+        summaries = []
+        for number, stage in enumerate(stages):
+            maps = stage(maps)
+            if number in self.pooled:
+                summaries.append(pooling(maps))
+        return torch.cat(summaries, dim=1)
 
 
 class _SameConv(nn.Conv1d):
@@ -55,7 +80,11 @@ class _SignalNetwork(Network):
 
 
 class FhrNet(_SignalNetwork):
-    """Strided convolutions, means over time, and a linear output. It takes a window of any length."""
+    """Strided convolutions, summaries over time, and a linear output. It takes a window of any length.
+
+    The output sees the maps of the last stage, and of the earlier ones in `also_pooled`, counted from 0.
+    `normalise` puts those summaries on one scale.
+    """
 
     def __init__(
         self,
@@ -66,16 +95,29 @@ class FhrNet(_SignalNetwork):
         kernel: Count = 7,
         spans: Count = 1,
         dropout: ShareBelowOne = 0.2,
+        also_pooled: tuple[int, ...] = (),
+        spread: bool = False,
+        normalise: bool = False,
     ) -> None:
         super().__init__()
         if len(strides) != len(widths):
             raise SettingError(
                 "model.network.strides", list(strides), f"give {len(widths)}: one for each width."
             )
+        if not set(also_pooled) <= set(range(len(widths))):
+            raise SettingError(
+                "model.network.also_pooled", list(also_pooled), f"the stages are 0 to {len(widths) - 1}."
+            )
         layers = zip(pairwise([shapes["signal"][0], *widths]), strides, strict=True)
         stages = [_convolution(*pair, kernel, stride).append(nn.ReLU(True)) for pair, stride in layers]
-        self.backbone = nn.Sequential(*stages, MeanOverTime(spans))
-        self.head = nn.Sequential(nn.Dropout(dropout), nn.Linear(spans * widths[-1], classes))
+        pooled = {*also_pooled, len(widths) - 1}
+        self.backbone = _PooledStages(stages, MeanOverTime(spans, spread), pooled)
+        features = spans * (1 + spread) * sum(widths[stage] for stage in pooled)
+        output = nn.Linear(features, classes)
+        self.head = nn.Sequential(nn.Dropout(dropout), output)
+        if normalise:
+            self.head.insert(0, nn.BatchNorm1d(features, affine=False))
+            output.weight.data *= 0.1  # a short training never forgets a larger random start
 
 
 class CtgNet(_SignalNetwork):

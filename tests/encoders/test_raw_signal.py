@@ -25,6 +25,27 @@ def test_the_channels_have_their_documented_values():
     assert (slow.shape, slow[0, 0, :4].tolist()) == ((1, 1, 15), [1, 1, -4, 1])
 
 
+@pytest.mark.parametrize("hz", [4, 1, 0.25])
+def test_depth_shows_a_deceleration_at_any_baseline_and_follows_a_shift(hz):
+    minute = np.arange(50 * 240) / 240
+    dip = 45.0 * ((minute >= 8) & (minute < 10))
+    fhr = np.where(minute < 25, 120, 165) - dip
+    fhr[minute > 47] = np.nan
+    depth = RawSignal(minutes=50, hz=hz, channels=("depth",))(window_of(fhr))[0, 0]
+    assert [depth[round(60 * hz * at)] for at in (2, 9, 15, 35, 48)] == [0, -1.5, 0, 0, 0]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_depth_is_finite_and_ignores_the_other_windows_of_its_batch(seed):
+    rng = np.random.default_rng(seed)
+    fhr = rng.normal(140, 20, (4, 4 * rng.integers(1, 900)))
+    fhr[rng.random(fhr.shape) < np.array([[0], [0.1], [0.7], [1]])] = np.nan
+    encoder = RawSignal(minutes=fhr.shape[1] / 240, channels=("depth",))
+    together = encoder(Windows(fhr, fhr, np.zeros(4)))
+    assert np.isfinite(together).all()
+    np.testing.assert_allclose(together, [encoder(window_of(row))[0] for row in fhr], atol=1e-6)
+
+
 @pytest.mark.parametrize("model", ["fhr_net", "fhr_linet", "fusion_resnet"])
 def test_padding_looks_exactly_like_lost_signal(model):
     pipeline, _ = build_model(config_of(f"model={model}"))

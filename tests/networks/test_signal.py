@@ -4,6 +4,7 @@ import torch
 from ctgexp.config.setup import build_model, build_setup
 from ctgexp.errors import InputError
 from ctgexp.learners.base import FitContext
+from ctgexp.networks.signal import MeanOverTime
 from tests.helpers import config_of, samples_of
 
 
@@ -37,8 +38,15 @@ def test_fhr_linet_has_the_published_layers():
 @pytest.mark.parametrize("name", ["fhr_net", "fhr_linet", "resnet1d"])
 def test_a_mean_over_time_takes_any_length(name):
     learner, layout = built(f"model={name}")
-    network = learner.untrained(layout, 0).eval()
-    assert {network({"signal": torch.zeros(2, 4, length)}).shape for length in (7, 500)} == {(2, 2)}
+    network, channels = learner.untrained(layout, 0).eval(), layout.shapes["signal"][0]
+    assert {network({"signal": torch.zeros(2, channels, length)}).shape for length in (7, 500)} == {(2, 2)}
+
+
+def test_the_summaries_over_time_equal_torchs():
+    maps = torch.randn(3, 2, 40, generator=torch.Generator().manual_seed(0))
+    spans = maps, maps[..., 20:]
+    expected = [span.mean(2) for span in spans] + [span.std(2, correction=0) for span in spans]
+    torch.testing.assert_close(MeanOverTime(2, spread=True)(maps), torch.cat(expected, 1), atol=1e-3, rtol=0)
 
 
 def test_frozen_stages_keep_their_weights_and_statistics_while_the_rest_learn(workspace):
@@ -56,8 +64,10 @@ def test_frozen_stages_keep_their_weights_and_statistics_while_the_rest_learn(wo
     [
         (["model=fhr_net", "model.freeze=9"], "the backbone has 4 stages"),
         (["model=fhr_net", "model.network.strides=[2]"], "one for each width"),
+        (["model=fhr_net", "model.network.also_pooled=[4]"], "the stages are 0 to 3"),
         (["model=ctg_net", "window.minutes=0.1"], "Raise window.minutes or encoder.hz"),
         (["model=fhr_net", "encoder=gasf"], "encoder=signal"),
+        (["model=fhr_linet", "encoder=clinical"], "encoder=signal"),
     ],
 )
 def test_what_cannot_work_is_refused(overrides, message):

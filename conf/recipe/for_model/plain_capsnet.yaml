@@ -3,4 +3,5 @@ image_size: 28
 trainer:
   max_epochs: 20
 model:
-  network: {filters: 32, stride: 1, decoder: [128, 256]}
+  channels_last: false
+  network: {filters: 32, kernel: 5, stride: 1, pooled: false, primary_types: 8, decoder: [128, 256], dropout: 0.0}
