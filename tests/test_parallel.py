@@ -4,13 +4,16 @@ import os
 import sys
 import threading
 import time
+import uuid
 from pathlib import Path
 
+import psutil
 import pytest
 
 import ctgexp
 from ctgexp.system import parallel
 from ctgexp.system.parallel import parallel_map, worker_count
+from ctgexp.system.workers import sharing_workers
 from tests.helpers import SMALL
 
 
@@ -23,7 +26,7 @@ def two_workers(monkeypatch):
 
 def once_a_worker_is_up(then):
     """A function whose first call here lasts until a worker has taken an item."""
-    main, sign = os.getpid(), Path("worker-is-up").absolute()
+    main, sign = os.getpid(), Path(f"worker-is-up-{uuid.uuid4()}").absolute()
 
     def function(item):
         if os.getpid() != main:
@@ -49,6 +52,19 @@ def test_answers_come_in_order_with_the_workers_warnings(two_workers, capsys):
 def test_what_a_dying_worker_had_is_done_here(two_workers):
     function = once_a_worker_is_up(lambda item, in_worker: os._exit(1) if in_worker else item)
     assert list(parallel_map(function, range(20))) == list(range(20))
+
+
+def test_the_stages_of_a_run_share_a_worker_until_it_dies_or_the_run_ends(two_workers):
+    def workers_of(answer):
+        function = once_a_worker_is_up(lambda item, in_worker: answer() if in_worker else None)
+        return set(parallel_map(function, range(20))) - {None}
+
+    with sharing_workers():
+        (first,) = workers_of(os.getpid)
+        assert workers_of(lambda: -os.getpid()) == {-first}
+        assert not workers_of(lambda: os._exit(1))
+        (second,) = workers_of(os.getpid)
+    assert not psutil.pid_exists(second)
 
 
 def test_the_first_error_is_raised_in_its_turn_and_no_pickling_is_needed(two_workers):

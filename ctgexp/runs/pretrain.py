@@ -26,11 +26,13 @@ from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
 from ctgexp.system.storage import FORMAT, write_json, write_yaml
 from ctgexp.system.versions import versions
+from ctgexp.system.workers import sharing_workers
 from ctgexp.tracking.tags import PRETRAINING_TAG, notice_tags
 from ctgexp.types import Floats, ShareBelowOne
 
 
 @guarded()
+@sharing_workers()
 def pretrain(attempt: Attempt) -> dict[str, Any]:
     """Train, track the run, say how to use it, and return its summary."""
     setup = build_setup(attempt.config)

@@ -25,6 +25,7 @@ from ctgexp.runs.stored import StoredRun, name_and_output, split_arguments, stor
 from ctgexp.system.interrupts import guarded
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import FORMAT, write_csv, write_json, write_yaml
+from ctgexp.system.workers import sharing_workers
 from ctgexp.tracking.tags import COMMAND_TAG, KIND_TAG, notice_tags
 from ctgexp.types import Floats, Notice
 
@@ -40,6 +41,7 @@ class Timeline:
 
 
 @guarded()
+@sharing_workers()
 def run_timeline(
     arguments: Sequence[str | Path],
     *,

@@ -19,6 +19,7 @@ from ctgexp.runs.lifecycle import Concluded, OpenRun, open_run
 from ctgexp.runs.starting import start_notices, start_tags, starting_point
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
+from ctgexp.system.workers import sharing_workers
 from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Notice
 
@@ -36,6 +37,7 @@ def run_experiment(config: Config) -> dict[str, Any]:
 
 
 @guarded()
+@sharing_workers()
 def train(
     attempt: Attempt,
     *,

@@ -29,6 +29,7 @@ from ctgexp.runs.lifecycle import open_run
 from ctgexp.runs.stored import changed
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
+from ctgexp.system.workers import sharing_workers
 from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Floats, Notice
 
@@ -37,6 +38,7 @@ _SAMPLES_AT_ONCE = 1024
 
 
 @guarded()
+@sharing_workers()
 def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) -> dict[str, Any]:
     """Score the model of `run` on the data that `overrides` name, track it, and return its summary."""
     with model_folder(run) as folder:

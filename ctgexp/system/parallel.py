@@ -1,30 +1,23 @@
 """Using every core that this process may: itself, and joblib's worker processes beside it."""
 
-import io
 import os
-import signal
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, closing, redirect_stderr, suppress
+from contextlib import ExitStack, closing, suppress
 from multiprocessing import parent_process
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
-
-import numpy as np
 
 from ctgexp.errors import InputError
 from ctgexp.system import console
+from ctgexp.system.workers import Submit, Workers, available_workers, keep_freed_memory
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _ALONE_SECONDS = 0.3  # work that is done by then starts no worker
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_function: Any = None  # in a worker: what it applies
 
 
 def usable_cores() -> int:
@@ -71,13 +64,14 @@ def parallel_map(
     """
     from threadpoolctl import threadpool_limits
 
-    _keep_freed_memory()
+    keep_freed_memory()
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1))
         workers = 1 if alone else min(worker_count(), len(items))
         answers: Iterator[Answer] = map(function, items)
         if workers > 1:
-            answers = iter(stack.enter_context(closing(_SharedWork(function, items, workers))))
+            helpers = stack.enter_context(available_workers())
+            answers = iter(stack.enter_context(closing(_SharedWork(function, items, workers, helpers))))
         if description:
             answers = stack.enter_context(console.progress_bar()).track(
                 answers, len(items), description=description
@@ -85,23 +79,18 @@ def parallel_map(
         yield from answers
 
 
-def _keep_freed_memory() -> None:
-    """Once it has freed a block this large, glibc stops handing smaller arrays back to the kernel.
-
-    Mapping a record's temporary arrays anew each time takes a fifth of the time to encode and read it.
-    """
-    np.empty(24_000_000, np.uint8)
-
-
 class _SharedWork:
     """Chunks of items, which this thread and one feeding thread a worker take in order."""
 
-    def __init__(self, function: Callable[[Any], Any], items: Sequence[Any], workers: int) -> None:
+    def __init__(
+        self, function: Callable[[Any], Any], items: Sequence[Any], workers: int, helpers: Workers
+    ) -> None:
         size = max(1, min(16, len(items) // (32 * workers)))
         self._function, self._workers = function, workers
         self._waiting = deque(items[start : start + size] for start in range(0, len(items), size))
         self._taken: deque[tuple[Sequence[Any], Future[Any]]] = deque()
         self._changed, self._closed = threading.Condition(), threading.Event()
+        self._helpers, self._failed = helpers, False
         self._resources = ExitStack()
         self._starter = threading.Thread(target=self._start_workers, daemon=True)
         self._starter.start()
@@ -138,28 +127,21 @@ class _SharedWork:
             return self._taken[-1]
 
     def _start_workers(self) -> None:
-        if self._closed.wait(_ALONE_SECONDS):
+        if self._closed.wait(0 if self._helpers.count else _ALONE_SECONDS):
             return
-        from joblib.externals.loky import ProcessPoolExecutor
-        from joblib.externals.loky.backend.reduction import dumps
-
         with suppress(Exception):
-            file = Path(self._resources.enter_context(TemporaryDirectory(prefix="ctgexp-")), "function")
-            file.write_bytes(dumps(self._function))
-            count = self._workers - 1
-            pool = ProcessPoolExecutor(count, timeout=30, initializer=_ignore_ctrl_c, env=_ONE_THREAD)
-            self._resources.callback(pool.shutdown, kill_workers=True)
-            for _ in range(count):
-                loaded = pool.submit(_apply, file, [])
-                threading.Thread(target=self._feed, args=(pool, file, loaded), daemon=True).start()
+            submit = self._resources.enter_context(self._helpers.applying(self._function, self._workers - 1))
+            for _ in range(self._workers - 1):
+                threading.Thread(target=self._feed, args=(submit, submit([])), daemon=True).start()
 
-    def _feed(self, pool: Any, file: Path, loaded: Future[Any]) -> None:
+    def _feed(self, submit: Submit, loaded: Future[Any]) -> None:
         work = None
         try:
             loaded.result()
             while work := self._take(wait=True):
-                work[1].set_result(pool.submit(_apply, file, work[0]).result())
+                work[1].set_result(submit(work[0]).result())
         except BaseException:  # the chunk is done again by the caller, who then meets any real error itself
+            self._failed = True
             if work:
                 work[1].set_result((None, ""))
 
@@ -168,20 +150,6 @@ class _SharedWork:
             self._closed.set()
             self._changed.notify_all()
         self._starter.join()
+        if self._taken or self._failed:  # a worker may still be at work that nobody wants, or be dead
+            self._helpers.stop()
         self._resources.close()
-
-
-def _ignore_ctrl_c() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process gets it too, and ends the workers
-
-
-def _apply(file: Path, chunk: Sequence[Any]) -> tuple[list[Any], str]:
-    """In a worker: the answers, and the warnings that the main process is to show."""
-    from joblib.externals.loky.backend.reduction import loads
-
-    global _function
-    if _function is None:
-        _keep_freed_memory()
-        _function = loads(file.read_bytes())  # written by our own main process, into a private folder
-    with redirect_stderr(io.StringIO()) as messages:
-        return [_function(item) for item in chunk], messages.getvalue()

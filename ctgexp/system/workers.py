@@ -1,0 +1,103 @@
+"""Joblib's worker processes, which the stages of one run share, so that each library is imported once."""
+
+import io
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager, redirect_stderr
+from contextvars import ContextVar
+from functools import lru_cache, partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+# Hands a chunk of items to a worker. It yields the answers, and the warnings for the main process to show.
+Submit = Callable[[Sequence[Any]], Future[tuple[list[Any], str]]]
+
+_IDLE_SECONDS = 30  # after which a worker gives its memory back
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Workers:
+    """They start when they are first needed, and again after `stop`."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._pool: Any = None
+
+    @contextmanager
+    def applying(self, function: Callable[[Any], Any], count: int) -> Iterator[Submit]:
+        from joblib.externals.loky import ProcessPoolExecutor
+        from joblib.externals.loky.backend.reduction import dumps
+
+        pickled = dumps(function)
+        if self.count < count:
+            self.stop()
+            self._pool = ProcessPoolExecutor(
+                count, timeout=_IDLE_SECONDS, initializer=_start_worker, env=_ONE_THREAD
+            )
+            self.count = count
+        with TemporaryDirectory(prefix="ctgexp-", ignore_cleanup_errors=True) as folder:
+            file = Path(folder, "function")
+            file.write_bytes(pickled)
+            del pickled  # it may hold a whole cohort
+            yield partial(self._pool.submit, _apply, file)
+
+    def stop(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+        self._pool, self.count = None, 0
+
+
+_shared: ContextVar[Workers | None] = ContextVar("workers", default=None)
+
+
+@contextmanager
+def sharing_workers() -> Iterator[None]:
+    """For one run and no longer: between runs, a notebook's user may edit a module that a worker holds."""
+    with available_workers() as workers:
+        token = _shared.set(workers)
+        try:
+            yield
+        finally:
+            _shared.reset(token)
+
+
+@contextmanager
+def available_workers() -> Iterator[Workers]:
+    """The shared ones, or else new ones that end with the block."""
+    shared = _shared.get()
+    workers = shared or Workers()
+    try:
+        yield workers
+    finally:
+        if shared is None:
+            workers.stop()
+
+
+def keep_freed_memory() -> None:
+    """Once it has freed a block this large, glibc stops handing smaller arrays back to the kernel.
+
+    Mapping a record's temporary arrays anew each time takes a fifth of the time to encode and read it.
+    """
+    np.empty(24_000_000, np.uint8)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process gets it too, and ends the workers
+    keep_freed_memory()
+
+
+@lru_cache(maxsize=1)
+def _loaded(file: Path) -> Callable[[Any], Any]:
+    from joblib.externals.loky.backend.reduction import loads
+
+    return loads(file.read_bytes())  # written by our own main process, into a private folder
+
+
+def _apply(file: Path, chunk: Sequence[Any]) -> tuple[list[Any], str]:
+    function = _loaded(file)
+    with redirect_stderr(io.StringIO()) as messages:
+        return [function(item) for item in chunk], messages.getvalue()
