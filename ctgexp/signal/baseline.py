@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import grey_closing, grey_opening, uniform_filter1d
 from scipy.special import expit
 
-from ctgexp.signal.gaps import bridge_gaps, fill_gaps
+from ctgexp.signal.gaps import bridge_gaps, fill_gaps, runs
 from ctgexp.signal.smoothing import smooth
 from ctgexp.types import Ints, Signal
 
@@ -22,6 +22,7 @@ LATEST: Version = 2
 _STEP_S = 30  # between the points at which the median is taken
 _BIN_BPM, _BINS = 2, 128
 _SHIFT_S = 601  # guidelines call a longer excursion a change of baseline
+_TACHYCARDIA_BPM, _TACHYCARDIA_SHARE = 160, 2 / 3  # the share of its time that lies outside dips
 _EDGE_STEPS = 18  # the first pass stops this far from the ends, or a last deceleration would outvote it
 _BELOW_BPM, _ABOVE_BPM = 12, 16  # where a sample's weight is halved
 
@@ -34,13 +35,14 @@ class _Filter:
     quantiles: tuple[float, ...]
     plausible: tuple[float, float] | None  # bpm; beyond, a sample counts for little in the first pass
     anchor: float  # the weight of the pass before, which holds the line where no sample is near it
+    tachycardia_dips_s: int  # dips up to this long do not end a shift into tachycardia
 
 
 # Version 1 takes all large swings for decelerations, and so climbs onto repeated accelerations. Version 2
 # looks far enough to find calm signal, and tells the two apart by which level could be a baseline.
 _FILTERS = {
-    1: _Filter((17, 9, 5), 1, (0.15, 0.35), (0.5, 0.8), None, 0.03),
-    2: _Filter((55, 6, 5), 2, (0.15, 0.35, 0.6), (0.43, 0.3, 0.45), (108, 167), 0.004),
+    1: _Filter((17, 9, 5), 1, (0.15, 0.35), (0.5, 0.8), None, 0.03, 0),
+    2: _Filter((55, 6, 5), 2, (0.15, 0.35, 0.6), (0.43, 0.3, 0.45), (108, 167), 0.004, 91),
 }
 
 
@@ -72,19 +74,25 @@ def baseline(fhr: Signal, version: Version) -> Signal:
             np.concatenate([weights, np.full(len(steps), rule.anchor * _STEP_S)]),
             minutes,
         )
-    return _follow_shifts(np.interp(np.arange(len(fhr)), centres, level), fhr)
+    return _follow_shifts(np.interp(np.arange(len(fhr)), centres, level), fhr, rule)
 
 
-def _follow_shifts(level: Signal, fhr: Signal) -> Signal:
+def _follow_shifts(level: Signal, fhr: Signal, rule: _Filter) -> Signal:
     """Where the rate keeps to one side of `level` for over ten minutes, move the level to it."""
     rate = bridge_gaps(smooth(fhr, 21), 1, _STEP_S)
     # Nothing is known in a long gap or beyond the ends, so neither prolongs a shift.
     rate = np.concatenate([level[:1], np.where(np.isnan(rate), level, rate), level[-1:]])
-    low, high = (
-        envelope(np.pad(rate, _SHIFT_S, mode="edge"), _SHIFT_S)[_SHIFT_S + 1 : -_SHIFT_S - 1]
-        for envelope in (grey_opening, grey_closing)
-    )
-    return level.clip(low, high)
+    rate, own = np.pad(rate, _SHIFT_S, mode="edge"), slice(_SHIFT_S + 1, -_SHIFT_S - 1)
+    shifted = level.clip(grey_opening(rate, _SHIFT_S)[own], grey_closing(rate, _SHIFT_S)[own])
+    if not rule.tachycardia_dips_s or rate.max() <= _TACHYCARDIA_BPM:
+        return shifted
+    # Or a new tachycardia with decelerations would pass for a row of accelerations.
+    held = grey_opening(grey_closing(rate, rule.tachycardia_dips_s), _SHIFT_S)[own]
+    near = rate[own] > held - _BELOW_BPM
+    for start, end in zip(*runs(held > np.maximum(_TACHYCARDIA_BPM, level + _ABOVE_BPM)), strict=True):
+        if near[start:end].mean() >= _TACHYCARDIA_SHARE:
+            shifted[start:end] = held[start:end]
+    return shifted
 
 
 def _mean_slope(values: Signal, seconds: int) -> Signal:

@@ -83,11 +83,12 @@ def test_the_baseline_holds_when_decelerations_fill_most_of_the_time():
     assert [event.kind for event in trace.events] == ["deceleration"] * len(starts)
 
 
-def test_the_baseline_does_not_climb_onto_repeated_accelerations():
+@pytest.mark.parametrize("bpm", [130, 145])
+def test_the_baseline_does_not_climb_onto_repeated_accelerations(bpm):
     starts = range(400, 2300, 110)
-    fhr = resting(130) + sum(bump(start, 15, 45, 15, 30) for start in starts)
+    fhr = resting(bpm) + sum(bump(start, 15, 45, 15, 30) for start in starts)
     trace = analyse(fhr, NO_UC, 4)
-    assert np.abs(trace.baseline - 130).max() < 3
+    assert np.abs(trace.baseline - bpm).max() < 3
     assert [event.kind for event in trace.events] == ["acceleration"] * len(starts)
     assert analyse(fhr, NO_UC, 4, version=1).of("deceleration")  # which saved models still rely on
 
@@ -112,6 +113,15 @@ def test_a_shift_of_over_ten_minutes_is_a_new_baseline(start, end, bpm):
     trace = analyse(resting(np.where(during(start, end), bpm, 140)), NO_UC, 4)
     assert trace.events == []
     assert trace.baseline[[start - 60, start + 60]] == pytest.approx([140, bpm], abs=2)
+
+
+@pytest.mark.parametrize("bpm", [170, 185])
+def test_a_new_tachycardia_with_decelerations_is_no_row_of_accelerations(bpm):
+    starts = range(1600, 2300, 180)
+    fhr = resting(135) + (bpm - 135) * during(1500, 2400) - sum(bump(at, 30, 10, 30, 50) for at in starts)
+    trace = analyse(fhr, NO_UC, 4)
+    assert (trace.level(0, 1200), trace.level(1800, 2400)) == pytest.approx((135, bpm), abs=4)
+    assert [event.kind for event in trace.events] == ["deceleration"] * len(starts)
 
 
 def test_a_fall_in_the_last_minutes_is_a_deceleration():
