@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from importlib import import_module
+from itertools import zip_longest
 from multiprocessing import parent_process
 from typing import Any, TypeVar
 
@@ -44,12 +45,30 @@ def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, long_nam
         say("".join(f"\n {line}" for line in lines) + "\n")
         return
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for title in header:
-        no_wrap = long_names and bool(table.columns)
-        table.add_column(encodable(title, out.encoding), overflow="fold", no_wrap=no_wrap)
-    for row in rows:
-        table.add_row(*(encodable(cell, out.encoding) for cell in row))
+    cells = [[encodable(cell, out.encoding) for cell in row] for row in (header, *rows)]
+    fitted = None if long_names else _widths_between_words(cells)
+    for number, title in enumerate(cells[0]):
+        no_wrap = long_names and number > 0
+        table.add_column(title, overflow="fold", no_wrap=no_wrap, width=fitted[number] if fitted else None)
+    for row in cells[1:]:
+        table.add_row(*row)
     out.print(table)
+
+
+def _widths_between_words(cells: Sequence[Sequence[str]]) -> list[int] | None:
+    """Widths that fit the screen and split no word, if there are any. Rich's own may split a number."""
+    columns = list(zip_longest(*cells, fillvalue=""))
+    widths = [max(map(cell_len, column)) for column in columns]
+    least = [max(map(cell_len, " ".join(column).split()), default=0) for column in columns]
+    room = out.width - 3 * len(columns) + 1
+    if sum(least) > room:
+        return None
+    whole_rows = [
+        max([fewest, *map(cell_len, column[1:])]) for fewest, column in zip(least, columns, strict=True)
+    ]
+    for _ in range(sum(widths) - room):  # titles wrap first, and then the cells with the most to give
+        widths[max(range(len(widths)), key=lambda n: (widths[n] > whole_rows[n], widths[n] - least[n]))] -= 1
+    return widths
 
 
 class _NotebookProgress(Progress):

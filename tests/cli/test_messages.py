@@ -80,3 +80,11 @@ def test_a_long_table_has_one_aligned_line_a_row(capsys):
     lines = capsys.readouterr().out.strip("\n").splitlines()
     assert lines[:3] == [" Record    Note", f" [b]記録   {'word ' * 60}".rstrip(), " r"]
     assert len(lines) == 302
+
+
+def test_a_narrow_table_wraps_between_words(capsys, monkeypatch):
+    monkeypatch.setattr(console.out, "_width", 80)
+    row = ["5", "552", "105", "0.776 (0.726–0.828)", "0.570", "0.612", "0.548"]
+    console.show_table(["A rather long title"] * len(row), [row])
+    shown = capsys.readouterr().out
+    assert (row[3] in shown, max(map(len, shown.splitlines()))) == (True, 80)
