@@ -14,7 +14,7 @@ from torch.optim import lr_scheduler
 
 from ctgexp.learners.base import FitContext
 from ctgexp.learners.samples import Samples
-from ctgexp.learners.training import VALUES, Batch, Batches, EpochModule, to_batch
+from ctgexp.learners.training import VALUES, Batch, Batches, EpochModule
 from ctgexp.networks.base import predicted_severity
 from ctgexp.networks.scaled import ScaledNetwork
 
@@ -90,18 +90,10 @@ class ClassifierModule(EpochModule):
         self.track(train_loss=loss)
         return loss + self.model.network.penalty()
 
-    @torch.no_grad()
     def measure_epoch(self) -> dict[str, float]:
         if self.validation is None:
             return {}
-        self.model.eval()
-        precision = self.trainer.precision_plugin
-        with precision.forward_context():
-            chunks = self.validation.chunks(self.batches.batch_size)
-            outputs = [
-                self._losses(precision.convert_input(to_batch(chunk, self.device))) for chunk in chunks
-            ]
-        self.model.train()
+        outputs = self.evaluated(self.validation, self._losses)
         logits, losses = (torch.cat(parts).float().cpu() for parts in zip(*outputs, strict=True))
         labels = self.validation.labels
         loss = (losses * self.class_weights.cpu()[labels]).mean().item()

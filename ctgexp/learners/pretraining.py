@@ -13,7 +13,7 @@ from ctgexp.learners.classifier import Classifier
 from ctgexp.learners.classifier_module import Optimization
 from ctgexp.learners.classifier_statistics import fit_scalers
 from ctgexp.learners.samples import Samples
-from ctgexp.learners.training import Batch, Batches, EpochModule, to_batch
+from ctgexp.learners.training import Batch, Batches, EpochModule
 from ctgexp.networks.scaled import ScaledNetwork
 from ctgexp.types import Floats
 
@@ -43,21 +43,12 @@ class PretrainingModule(EpochModule):
         self.track(train_loss=loss)
         return loss + self.model.network.penalty()
 
-    @torch.no_grad()
     def measure_epoch(self) -> dict[str, float]:
         """`val_r2` is the share of the targets' variance about their training means that it explains."""
         if self.validation is None:
             return {}
-        self.model.eval()
-        precision = self.trainer.precision_plugin
-        with precision.forward_context():
-            batches = (
-                to_batch(chunk, self.device)[0] for chunk in self.validation.chunks(self.batches.batch_size)
-            )
-            outputs = torch.cat(
-                [self.model(precision.convert_input(inputs)).float().cpu() for inputs in batches]
-            )
-        self.model.train()
+        parts = self.evaluated(self.validation, lambda batch: self.model(batch[0]))
+        outputs = torch.cat(parts).float().cpu()
         targets = torch.from_numpy(self.validation.load(_TARGETS))
         return {
             "val_r2": 1 - float((outputs - targets).square().nansum() / targets.square().nansum().clamp(1e-6))

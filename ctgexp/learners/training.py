@@ -5,7 +5,7 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pytorch_lightning as pl
@@ -20,6 +20,7 @@ from ctgexp.learners.trainer import last_checkpoint, make_trainer, silence_light
 from ctgexp.system.storage import write_json
 
 Batch = tuple[dict[str, Tensor], Tensor]  # named inputs, and labels
+Output = TypeVar("Output")
 
 VALUES = "values"  # beside the inputs of a batch: the measurement behind each label
 _HISTORY = "history.json"
@@ -85,6 +86,17 @@ class EpochModule(pl.LightningModule):
     def measure_epoch(self) -> dict[str, float]:
         """More values for the history, measured as an epoch ends."""
         return {}
+
+    @torch.no_grad()
+    def evaluated(self, samples: Samples, function: Callable[[Batch], Output]) -> list[Output]:
+        """`function` of each batch of plain samples, without dropout and in the trainer's precision."""
+        self.eval()
+        precision = self.trainer.precision_plugin
+        with precision.forward_context():
+            chunks = samples.chunks(self.batches.batch_size)
+            outputs = [function(precision.convert_input(to_batch(chunk, self.device))) for chunk in chunks]
+        self.train()
+        return outputs
 
     def should_stop(self) -> bool:
         return False
