@@ -44,6 +44,12 @@ def seconds(function: Callable[[], object], repeats: int = 1) -> float:
     return min(times)
 
 
+def seconds_in_turns(*functions: Callable[[], object], rounds: int) -> list[float]:
+    """The shortest call of each. They take turns, so that a busy moment meets them all."""
+    times = [[seconds(function) for function in functions] for _ in range(rounds)]
+    return [min(each) for each in zip(*times, strict=True)]
+
+
 def command(*arguments: str, **environment: str) -> tuple[float, float]:
     """Run `ctgexp` in a process of its own. Returns the seconds, and the peak resident memory in GB.
 

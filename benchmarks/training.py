@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from benchmarks.measure import Figure, seconds
+from benchmarks.measure import Figure, seconds_in_turns
 from ctgexp.config.compose import compose_config
 from ctgexp.config.setup import build_model, build_setup
 from ctgexp.encoders.pipeline import Layout
@@ -44,10 +44,9 @@ def augmentation(name: str, epochs: int = 4) -> Figure:
     data = "dataset=simulated", f"dataset.records={RECORDS}", "target=ph720"
     setup = build_setup(compose_config([f"model={name}", "model.members=1", "augment=default", *data]))
     task = checked_task(setup, setup.dataset.load(), cache=False)
-    plain, augmented = (
-        seconds(partial(fit, setup.learner, task.layout, samples, epochs), 2)
-        for samples in (replace(task.samples, augmenter=None), task.samples)
-    )
+    both = replace(task.samples, augmenter=None), task.samples
+    fits = (partial(fit, setup.learner, task.layout, samples, epochs) for samples in both)
+    plain, augmented = seconds_in_turns(*fits, rounds=4)
     return Figure(f"{name}: an epoch with augmentation over one without", augmented / plain, "×", at_most=1.3)
 
 
@@ -60,8 +59,7 @@ def run() -> Iterator[Figure]:
         layout, rows = pipeline.layout(2), np.arange(RECORDS)
         images = np.random.default_rng(0).random((RECORDS, *layout.shapes["image"]), dtype=np.float32)
         samples = Samples({"image": images}, rows, rows, rows, 0 * rows, rows % 2, rows * np.nan)
-        bare, ours = (
-            seconds(partial(loop, learner, layout, samples, epochs), 2) for loop in (bare_loop, fit)
-        )
+        loops = (partial(loop, learner, layout, samples, epochs) for loop in (bare_loop, fit))
+        bare, ours = seconds_in_turns(*loops, rounds=4)
         target = 1.15 if name == "cnn8" else 1.25
         yield Figure(f"{name}: training time over a bare float32 loop's", ours / bare, "×", at_most=target)
