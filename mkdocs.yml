@@ -52,6 +52,7 @@ nav:
       - augmentation-and-pretraining.md
       - gans.md
       - clinical.md
+      - features.md
   - Reference:
       - api.md
       - performance.md
