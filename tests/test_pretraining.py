@@ -66,7 +66,7 @@ def test_a_run_starts_from_the_weights_by_name_id_or_folder(base):
         starting_point(setup)
         started = setup.learner.untrained(setup.pipeline.layout(2), seed=3).state_dict()
         assert all(torch.equal(started[name], tensor) for name, tensor in weights.items())
-        assert started.keys() - weights.keys() == {"network.head.1.weight", "network.head.1.bias"}
+        assert started.keys() - weights.keys() == {"network.head.2.weight", "network.head.2.bias"}
 
 
 def test_runs_and_validations_say_what_their_starting_weights_saw(base, cli):
@@ -87,7 +87,10 @@ def test_runs_and_validations_say_what_their_starting_weights_saw(base, cli):
     ("overrides", "message"),
     [
         (["model.network.kernel=3"], "do not fit this network"),
-        (["model=resnet1d", "encoder.hz=1.0"], "do not fit this network"),
+        (
+            ["model=resnet1d", "encoder.hz=1.0", "encoder.channels=[fhr,variability,uc,present,depth]"],
+            "do not fit this network",
+        ),
         (["encoder.hz=2.0"], "encoder.hz: was 1.0, is now 2.0"),
         (["model=capsnet"], "it takes other inputs"),
         (["model.pretrained=nothing"], "no run here is called nothing"),
@@ -104,3 +107,8 @@ def test_weights_that_do_not_fit_are_refused_before_data_is_read(base, cli, monk
 
 def test_only_a_network_is_pretrained(cli):
     assert "only a classifying network" in cli("pretrain", "model=svm")[2]
+
+
+def test_the_commands_own_override_gets_no_warning(monkeypatch):
+    monkeypatch.setattr("ctgexp.config.overrides._warn_once", pytest.fail)
+    assert config_of("+pretrain=_default", *NET)["pretrain"]["validation"] == 0.1

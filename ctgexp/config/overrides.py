@@ -79,7 +79,7 @@ def _settings_like(key: str, config: Mapping[str, Any]) -> list[str]:
 def _top_level_keys() -> set[str]:
     root = yaml.safe_load((conf_folder() / "config.yaml").read_text(encoding="utf-8"))
     groups = (group for entry in root["defaults"] if isinstance(entry, dict) for group in entry)
-    return {*root, *groups, "hydra", "paper"}
+    return {*root, *groups, "hydra", "paper", "pretrain"}
 
 
 @cache
