@@ -15,7 +15,7 @@ from tests.helpers import TINY
 from tests.processes import run_until_killed
 
 pytestmark = pytest.mark.usefixtures("no_figures")
-SMALL = *TINY, "image_size=12"
+SMALL = *TINY, "image_size=12", "model.members=1"
 
 
 def watch_epochs(monkeypatch, act=lambda count: None):

@@ -15,7 +15,7 @@ from tests.helpers import TINY
 from tests.processes import run_until_killed
 
 pytestmark = pytest.mark.usefixtures("no_figures")
-SEARCH = "-m", "hydra/sweeper=optuna", *TINY, "image_size=12"
+SEARCH = "-m", "hydra/sweeper=optuna", *TINY, "image_size=12", "model.members=1"
 RATE = "model.lr=tag(log,interval(1e-4,1e-1))"
 
 
