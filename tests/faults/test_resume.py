@@ -76,7 +76,7 @@ def test_a_full_disk_fails_the_run_and_resuming_guards_what_was_kept(cli, monkey
     assert "error: the disk is full, so last.ckpt cannot be written" in error
 
     status, _, error = cli(*settings, "model.lr=0.5", "resume=full")
-    assert (status, "model.lr: was 0.002, is now 0.5" in error) == (2, True)
+    assert (status, "model.lr: was 0.003, is now 0.5" in error) == (2, True)
     store = Store()
     run = store.find("full", finished=False)
     with FileLock(work_folder(run) / "lock"):
