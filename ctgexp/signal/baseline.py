@@ -106,13 +106,15 @@ def _running_quantile(
     position = (values / _BIN_BPM - 0.5).clip(0, _BINS - 1.001)
     lower = position.astype(int)
     share = position - lower  # a sample is shared between its two nearest bins
-    cells, size = steps * _BINS + lower, (int(steps.max()) + 1) * _BINS
-    counts = np.bincount(cells, weights * (1 - share), size) + np.bincount(cells + 1, weights * share, size)
-    counts = counts.reshape(-1, _BINS)
+    first, width = lower.min(), steps.max() + 1
+    cells, size = (lower - first) * width + steps, (lower.max() + 2 - first) * width
+    counts = np.bincount(cells, weights * (1 - share), size)
+    counts += np.bincount(cells + width, weights * share, size)
+    counts = counts.reshape(-1, width)  # (only the bins that the rate reaches, steps)
     for _ in range(2):
-        counts = uniform_filter1d(counts, minutes * 60 // _STEP_S | 1, axis=0, mode="constant")
-    below = counts.cumsum(axis=1)
-    wanted = quantile * below[:, -1]
-    each, found = np.arange(len(below)), (below >= wanted[:, None]).argmax(axis=1)
-    inside = np.where(wanted > 1e-9, counts[each, found], np.nan)
-    return fill_gaps((found + 1 - (below[each, found] - wanted) / inside) * _BIN_BPM)
+        counts = uniform_filter1d(counts, minutes * 60 // _STEP_S | 1, mode="constant")
+    below = counts.cumsum(axis=0)
+    wanted = quantile * below[-1]
+    each, found = np.arange(width), (below >= wanted).argmax(axis=0)
+    inside = np.where(wanted > 1e-9, counts[found, each], np.nan)
+    return fill_gaps((first + found + 1 - (below[found, each] - wanted) / inside) * _BIN_BPM)
