@@ -6,6 +6,7 @@ import threading
 import time
 import uuid
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -13,7 +14,7 @@ import pytest
 import ctgexp
 from ctgexp.system import parallel
 from ctgexp.system.parallel import parallel_map, worker_count
-from ctgexp.system.workers import sharing_workers
+from ctgexp.system.workers import Workers, sharing_workers
 from tests.helpers import SMALL
 
 
@@ -96,3 +97,19 @@ def test_a_run_does_not_depend_on_the_number_of_workers(two_workers, monkeypatch
     shared = ctgexp.evaluate(None, *settings, track=False)
     monkeypatch.setenv("CTGEXP_WORKERS", "1")
     assert ctgexp.evaluate(None, *settings, track=False).predictions.equals(shared.predictions)
+
+
+@pytest.mark.parametrize(("items", "starts"), [(3, False), (60, True)])
+def test_a_worker_starts_only_for_more_work_than_it_takes_to_start(two_workers, monkeypatch, items, starts):
+    asked, clock = [], [0]
+    monkeypatch.setattr(parallel, "_ALONE_SECONDS", 5)
+    monkeypatch.setattr(parallel, "_GLANCE_SECONDS", 0.001)
+    monkeypatch.setattr(parallel, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(Workers, "applying", lambda *arguments: asked.append(arguments))
+
+    def one_second(item):
+        clock[0] += 1
+        time.sleep(0.02)
+
+    assert len(list(parallel_map(one_second, range(items)))) == items
+    assert bool(asked) == starts

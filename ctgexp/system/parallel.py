@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
@@ -17,7 +18,8 @@ from ctgexp.system.workers import Submit, Workers, available_workers, keep_freed
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_ALONE_SECONDS = 0.3  # work that is done by then starts no worker
+_ALONE_SECONDS = 2  # about what a worker takes to start, so less work than this starts none
+_GLANCE_SECONDS = 0.2  # between estimates of the work that is left
 
 
 def usable_cores() -> int:
@@ -88,6 +90,7 @@ class _SharedWork:
         size = max(1, min(16, len(items) // (32 * workers)))
         self._function, self._workers = function, workers
         self._waiting = deque(items[start : start + size] for start in range(0, len(items), size))
+        self._chunks = len(self._waiting)
         self._taken: deque[tuple[Sequence[Any], Future[Any]]] = deque()
         self._changed, self._closed = threading.Condition(), threading.Event()
         self._helpers, self._failed = helpers, False
@@ -126,8 +129,17 @@ class _SharedWork:
             self._waiting.popleft()  # only now, so that the chunk is always in one of the two
             return self._taken[-1]
 
+    def _takes_long(self) -> bool:
+        """Waits until the work that is left proves worth a worker, or until it is done."""
+        started = time.monotonic()
+        while not self._closed.wait(min(_GLANCE_SECONDS, _ALONE_SECONDS)):
+            left = len(self._waiting)
+            if (time.monotonic() - started) * left >= _ALONE_SECONDS * (self._chunks - left):
+                return True
+        return False
+
     def _start_workers(self) -> None:
-        if self._closed.wait(0 if self._helpers.count else _ALONE_SECONDS):
+        if not (self._helpers.count or self._takes_long()):
             return
         with suppress(Exception):
             submit = self._resources.enter_context(self._helpers.applying(self._function, self._workers - 1))
