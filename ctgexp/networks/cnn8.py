@@ -1,10 +1,23 @@
 """The eight-layer CNN of Zhao et al., Frontiers in Physiology 10:255, 2019."""
 
+import torch
 from torch import Tensor, nn
 
 from ctgexp.networks.base import Inputs, Network, Shapes
 from ctgexp.networks.layers import dense, output_width
 from ctgexp.types import Count, ShareBelowOne
+
+_CACHE_LINE = 16  # float32 values
+
+
+class _BatchNorm(nn.BatchNorm2d):
+    """On few channels-last channels, torch's threads sum into one cache line, and take thrice as long."""
+
+    def forward(self, maps: Tensor) -> Tensor:
+        crowded = self.training and maps.is_cpu and self.num_features < _CACHE_LINE
+        if not crowded or torch.get_num_threads() == 1 or maps.is_contiguous():
+            return super().forward(maps)
+        return super().forward(maps.contiguous()).contiguous(memory_format=torch.channels_last)
 
 
 class Cnn8(Network):
@@ -25,7 +38,7 @@ class Cnn8(Network):
         self.features = nn.Sequential()
         for channels in (shapes["image"][0], filters):
             convolution = nn.Conv2d(channels, filters, kernel, bias=False)
-            self.features.extend([convolution, nn.BatchNorm2d(filters), nn.ReLU(True), nn.AvgPool2d(3, 2)])
+            self.features.extend([convolution, _BatchNorm(filters), nn.ReLU(True), nn.AvgPool2d(3, 2)])
         width = output_width(self.features, shapes["image"])
         self.head = nn.Sequential(nn.Flatten(), dense([width, hidden], dropout), nn.Linear(hidden, classes))
 
