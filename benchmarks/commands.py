@@ -27,7 +27,7 @@ def run() -> Iterator[Figure]:
     if records:
         cases += [
             ("`model=ph_ensemble`", ("model=ph_ensemble", "dataset=ctu_uhb", "output={model}"), 2, 2),
-            ("`predict` with ph_ensemble on 552 files", ("predict", "{model}", *records), 5, 1),
+            ("`predict` with ph_ensemble on 552 files", ("predict", "{model}", *records), 5, 2),
             ("`inspect` on 552 files", ("inspect", *records), 1, 1),
         ]
     for what, arguments, target, rounds in cases:
