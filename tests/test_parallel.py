@@ -1,6 +1,7 @@
 """Work that is shared between processes gives what one process gives."""
 
 import os
+import signal
 import sys
 import threading
 import time
@@ -66,6 +67,18 @@ def test_the_stages_of_a_run_share_a_worker_until_it_dies_or_the_run_ends(two_wo
         assert not workers_of(lambda: os._exit(1))
         (second,) = workers_of(os.getpid)
     assert not psutil.pid_exists(second)
+
+
+def test_more_workers_start_beside_one_that_is_up_and_ctrl_c_spares_them(two_workers, monkeypatch):
+    monkeypatch.setenv("CTGEXP_WORKERS", "3")
+    monkeypatch.setattr(parallel, "usable_cores", lambda: 3)
+    with sharing_workers() as workers:
+        before = set(psutil.Process().children())
+        first = workers.submit(0, os.getpid)
+        for child in set(psutil.Process().children()) - before:  # long before its imports are done
+            child.send_signal(signal.SIGINT)
+        list(parallel_map(once_a_worker_is_up(lambda item, in_worker: item), range(20)))
+        assert (workers.count, workers.submit(0, os.getpid).result()) == (2, first.result())
 
 
 def test_the_first_error_is_raised_in_its_turn_and_no_pickling_is_needed(two_workers):

@@ -89,9 +89,9 @@ def _dispatch(arguments: list[str]) -> None:
             f"{first} is no command, and a setting is written key=value. {name_choices(first, known)}"
         )
     else:
-        from ctgexp.tracking.empty_database import made_meanwhile
+        from ctgexp.cli.head_start import head_start
 
-        with made_meanwhile():
+        with head_start():
             from ctgexp.cli.train import train
 
             train(arguments)

@@ -139,19 +139,21 @@ class _SharedWork:
         return False
 
     def _start_workers(self) -> None:
-        if not (self._helpers.count or self._takes_long()):
-            return
+        submit, up = None, self._helpers.count
         with suppress(Exception):
-            submit = self._resources.enter_context(self._helpers.applying(self._function, self._workers - 1))
-            for _ in range(self._workers - 1):
-                threading.Thread(target=self._feed, args=(submit, submit([])), daemon=True).start()
+            for number in range(self._workers - 1):
+                if self._closed.is_set() or (number == up and not self._takes_long()):
+                    return
+                submit = submit or self._resources.enter_context(self._helpers.applying(self._function))
+                arguments = submit, number, submit(number, [])
+                threading.Thread(target=self._feed, args=arguments, daemon=True).start()
 
-    def _feed(self, submit: Submit, loaded: Future[Any]) -> None:
+    def _feed(self, submit: Submit, number: int, loaded: Future[Any]) -> None:
         work = None
         try:
             loaded.result()
             while work := self._take(wait=True):
-                work[1].set_result(submit(work[0]).result())
+                work[1].set_result(submit(number, work[0]).result())
         except BaseException:  # the chunk is done again by the caller, who then meets any real error itself
             self._failed = True
             if work:

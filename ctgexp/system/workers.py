@@ -6,61 +6,77 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, redirect_stderr
 from contextvars import ContextVar
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-# Hands a chunk of items to a worker. It yields the answers, and the warnings for the main process to show.
-Submit = Callable[[Sequence[Any]], Future[tuple[list[Any], str]]]
+# Hands a chunk of items to the worker of that number. It yields the answers, and the warnings to show.
+Submit = Callable[[int, Sequence[Any]], Future[tuple[list[Any], str]]]
 
 _IDLE_SECONDS = 30  # after which a worker gives its memory back
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Workers:
-    """They start when they are first needed, and again after `stop`."""
+    """Each starts when it is first needed, and again after `stop`."""
 
     def __init__(self) -> None:
-        self.count = 0
-        self._pool: Any = None
+        self._pools: list[Any] = []  # of one process each, so that more can start beside those that are up
+
+    @property
+    def count(self) -> int:
+        return len(self._pools)
+
+    def submit(self, number: int, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        while self.count <= number:
+            self._pools.append(
+                ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, initializer=_start_worker, env=_ONE_THREAD)
+            )
+        with _ctrl_c_held():
+            return self._pools[number].submit(function, *arguments)
 
     @contextmanager
-    def applying(self, function: Callable[[Any], Any], count: int) -> Iterator[Submit]:
-        from joblib.externals.loky import ProcessPoolExecutor
+    def applying(self, function: Callable[[Any], Any]) -> Iterator[Submit]:
         from joblib.externals.loky.backend.reduction import dumps
 
-        pickled = dumps(function)
-        if self.count < count:
-            self.stop()
-            self._pool = ProcessPoolExecutor(
-                count, timeout=_IDLE_SECONDS, initializer=_start_worker, env=_ONE_THREAD
-            )
-            self.count = count
         with TemporaryDirectory(prefix="ctgexp-", ignore_cleanup_errors=True) as folder:
             file = Path(folder, "function")
-            file.write_bytes(pickled)
-            del pickled  # it may hold a whole cohort
-            yield partial(self._pool.submit, _apply, file)
+            file.write_bytes(dumps(function))
+            yield lambda number, chunk: self.submit(number, _apply, file, chunk)
 
     def stop(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-        self._pool, self.count = None, 0
+        while self._pools:
+            self._pools.pop().shutdown(kill_workers=True)
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A process that starts inside inherits this, or it would print a traceback before it can ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 _shared: ContextVar[Workers | None] = ContextVar("workers", default=None)
 
 
 @contextmanager
-def sharing_workers() -> Iterator[None]:
-    """For one run and no longer: between runs, a notebook's user may edit a module that a worker holds."""
+def sharing_workers() -> Iterator[Workers]:
+    """For one run or command only: after it, a notebook's user may edit a module that a worker holds."""
     with available_workers() as workers:
         token = _shared.set(workers)
         try:
-            yield
+            yield workers
         finally:
             _shared.reset(token)
 

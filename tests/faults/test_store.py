@@ -1,15 +1,19 @@
 import json
+import os
 import socket
 import sqlite3
+import sys
 from pathlib import Path
 from unittest.mock import Mock
 
 import psutil
 import pytest
 
+from ctgexp.cli.head_start import head_start
 from ctgexp.data.simulated import Simulated
 from ctgexp.errors import InputError, Outage
 from ctgexp.system.interrupts import guarded
+from ctgexp.system.workers import available_workers
 from ctgexp.tracking import empty_database
 from ctgexp.tracking.store import Store
 from ctgexp.tracking.tags import notice_tags
@@ -53,12 +57,10 @@ def test_four_runs_started_at_once_share_one_new_database_and_one_cache(monkeypa
 
 def test_another_process_makes_the_empty_database_and_a_damaged_one_is_not_copied(monkeypatch):
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
-    monkeypatch.setattr(empty_database, "worker_count", lambda: 2)
-    with empty_database.made_meanwhile():
-        (helper,) = (
-            child for child in psutil.Process().children() if empty_database.__name__ in child.cmdline()
-        )
-        assert helper.wait() == 0
+    monkeypatch.setattr("ctgexp.cli.head_start.worker_count", lambda: 2)
+    with head_start(), available_workers() as workers:
+        worker, ready = workers.submit(0, lambda: (os.getpid(), "sklearn" in sys.modules)).result()
+    assert (ready, psutil.pid_exists(worker)) == (True, False)
     (kept,) = Path("cache/stores").glob("*.db")
     monkeypatch.setattr(empty_database, "build_database", None)
     monkeypatch.setattr("ctgexp.tracking.database.build_database", build := Mock(side_effect=InputError))
