@@ -26,7 +26,7 @@ def run() -> Iterator[Figure]:
     cases = [("`model=svm` on 60 simulated records", _SMALL, 1.6, 3)]
     if records:
         cases += [
-            ("`model=ph_ensemble`", ("model=ph_ensemble", "dataset=ctu_uhb", "output={model}"), 2, 2),
+            ("`model=ph_ensemble`", ("model=ph_ensemble", "dataset=ctu_uhb", "output={model}"), 2, 3),
             ("`predict` with ph_ensemble on 552 files", ("predict", "{model}", *records), 5, 2),
             ("`inspect` on 552 files", ("inspect", *records), 1, 1),
         ]
