@@ -11,7 +11,7 @@ from tests.helpers import SMALL
 
 
 def test_each_fold_is_a_job_of_one_tracked_run(cluster, monkeypatch):
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", cluster.mlflow)
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", cluster.folds)
     settings, before = ("model=random_forest", "model.trees=5", *SMALL, "cv.repeats=2"), set(jobs())
     command = [*COMMAND, *settings, *SLURM, "name=spread", "output=out"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=900, check=False)
