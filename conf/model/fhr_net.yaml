@@ -7,6 +7,9 @@ defaults:
 encoder:
   channels: [fhr, variability, uc, present, depth]
 
+trainer:
+  max_epochs: 10
+
 model:
   members: 3
   network:
@@ -20,3 +23,6 @@ model:
     spread: true  # and the standard deviations
     normalise: true
     dropout: 0.5
+    coarse_widths: [16, 32, 32]  # of the residual blocks of a second, deeper branch; [] leaves it out
+    coarse_pool: 4  # it sees the means of this many points
+    coarse_share: 0.67  # its weight in the output

@@ -1,73 +1,28 @@
 """One-dimensional networks on the signal: ours, and those that the field has published."""
 
-import math
-from collections.abc import Collection, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import torch
 from annotated_types import MinLen
 from torch import Tensor, nn
 
 from ctgexp.errors import SettingError
-from ctgexp.networks.base import Inputs, Network, Shapes
-from ctgexp.networks.layers import dense, output_width, spread
-from ctgexp.types import Count, ShareBelowOne
+from ctgexp.networks.base import Inputs, Network, Shapes, severity_loss
+from ctgexp.networks.layers import dense, output_width
+from ctgexp.networks.signal_layers import (
+    MeanOverTime,
+    PooledStages,
+    SameConv,
+    SideBySide,
+    TwoScales,
+    convolution,
+    residual_blocks,
+)
+from ctgexp.types import Count, Share, ShareBelowOne
 
 Counts = Annotated[tuple[Count, ...], MinLen(1)]
-
-
-class MeanOverTime(nn.Module):
-    """(batch, channels, time) -> the means over the whole, and over its last half, quarter and so on.
-
-    With `spread`, the standard deviations over the same spans follow.
-    """
-
-    def __init__(self, spans: int = 1, spread: bool = False) -> None:
-        super().__init__()
-        self.spans, self.spread = spans, spread
-
-    def forward(self, maps: Tensor) -> Tensor:
-        means = self._means(maps)
-        return torch.cat([means, spread(means, self._means(maps.square()))], dim=1) if self.spread else means
-
-    def _means(self, maps: Tensor) -> Tensor:
-        lengths = (max(1, maps.shape[2] >> halvings) for halvings in range(self.spans))
-        return torch.cat([maps[..., -length:].mean(2) for length in lengths], dim=1)
-
-
-class _PooledStages(nn.Sequential):
-    """Stages and, last, a pooling, which summarises the maps of each stage in `pooled`."""
-
-    def __init__(self, stages: Sequence[nn.Module], pooling: nn.Module, pooled: Collection[int]) -> None:
-        super().__init__(*stages, pooling)
-        self.pooled = pooled
-
-    def forward(self, maps: Tensor) -> Tensor:
-        *stages, pooling = self
-        summaries = []
-        for number, stage in enumerate(stages):
-            maps = stage(maps)
-            if number in self.pooled:
-                summaries.append(pooling(maps))
-        return torch.cat(summaries, dim=1)
-
-
-class _SameConv(nn.Conv1d):
-    """One output for each `stride` points, with any kernel. PyTorch's "same" warns of an even one."""
-
-    def __init__(self, channels: int, filters: int, kernel: int, stride: int = 1, **options: Any) -> None:
-        super().__init__(channels, filters, kernel, stride, kernel // 2, **options)
-
-    def forward(self, maps: Tensor) -> Tensor:
-        outputs = super().forward(maps)
-        return (
-            outputs if self.kernel_size[0] % 2 else outputs[..., : math.ceil(maps.shape[2] / self.stride[0])]
-        )
-
-
-def _convolution(channels: int, filters: int, kernel: int, stride: int = 1) -> nn.Sequential:
-    return nn.Sequential(_SameConv(channels, filters, kernel, stride, bias=False), nn.BatchNorm1d(filters))
+_COARSE_KERNELS, _COARSE_STRIDE = (7, 5, 3), 3
 
 
 class _SignalNetwork(Network):
@@ -84,6 +39,10 @@ class FhrNet(_SignalNetwork):
 
     The output sees the maps of the last stage, and of the earlier ones in `also_pooled`, counted from 0.
     `normalise` puts those summaries on one scale.
+
+    `coarse_widths` adds a deeper branch of residual blocks, on means of `coarse_pool` points, whose output
+    counts for `coarse_share`. Each branch has its own loss, so they average out their errors as an ensemble
+    does, where one loss would let each lean on the other.
     """
 
     def __init__(
@@ -98,6 +57,9 @@ class FhrNet(_SignalNetwork):
         also_pooled: tuple[int, ...] = (),
         spread: bool = False,
         normalise: bool = False,
+        coarse_widths: tuple[Count, ...] = (),
+        coarse_pool: Count = 4,
+        coarse_share: Share = 2 / 3,
     ) -> None:
         super().__init__()
         if len(strides) != len(widths):
@@ -108,16 +70,44 @@ class FhrNet(_SignalNetwork):
             raise SettingError(
                 "model.network.also_pooled", list(also_pooled), f"the stages are 0 to {len(widths) - 1}."
             )
-        layers = zip(pairwise([shapes["signal"][0], *widths]), strides, strict=True)
-        stages = [_convolution(*pair, kernel, stride).append(nn.ReLU(True)) for pair, stride in layers]
+        channels = shapes["signal"][0]
+        layers = zip(pairwise([channels, *widths]), strides, strict=True)
+        stages = [convolution(*pair, kernel, stride).append(nn.ReLU(True)) for pair, stride in layers]
         pooled = {*also_pooled, len(widths) - 1}
-        self.backbone = _PooledStages(stages, MeanOverTime(spans, spread), pooled)
+        self.backbone = fine = PooledStages(stages, MeanOverTime(spans, spread), pooled)
         features = spans * (1 + spread) * sum(widths[stage] for stage in pooled)
         output = nn.Linear(features, classes)
         self.head = nn.Sequential(nn.Dropout(dropout), output)
         if normalise:
             self.head.insert(0, nn.BatchNorm1d(features, affine=False))
             output.weight.data *= 0.1  # a short training never forgets a larger random start
+        self.fine_features, self.shares = features, [1.0]
+        if coarse_widths:
+            coarse = residual_blocks([channels, *coarse_widths], _COARSE_KERNELS, _COARSE_STRIDE)
+            self.backbone = TwoScales(fine, coarse, coarse_pool)
+            self.coarse_head = nn.Linear(coarse_widths[-1], classes)
+            self.shares = [1 - coarse_share, coarse_share]
+
+    def forward(self, inputs: Inputs) -> Tensor:
+        return self._averaged(self._branches(inputs))
+
+    def losses(self, inputs: Inputs, labels: Tensor) -> tuple[Tensor, Tensor]:
+        branches = self._branches(inputs)
+        losses = [nn.functional.cross_entropy(logits, labels, reduction="none") for logits in branches]
+        return self._averaged(branches), torch.stack(losses).mean(0)
+
+    def regression_losses(self, inputs: Inputs, labels: Tensor, severity: Tensor) -> tuple[Tensor, Tensor]:
+        branches = self._branches(inputs)
+        losses = [severity_loss(logits, severity) for logits in branches]
+        return self._averaged(branches), torch.stack(losses).mean(0)
+
+    def _branches(self, inputs: Inputs) -> list[Tensor]:
+        """The logits of each."""
+        fine, coarse = self.embed(inputs["signal"]).tensor_split([self.fine_features], dim=1)
+        return [self.head(fine), self.coarse_head(coarse)] if coarse.shape[1] else [self.head(fine)]
+
+    def _averaged(self, branches: list[Tensor]) -> Tensor:
+        return torch.stack([x * share for x, share in zip(branches, self.shares, strict=True)]).sum(0)
 
 
 class CtgNet(_SignalNetwork):
@@ -142,18 +132,13 @@ class CtgNet(_SignalNetwork):
 
         temporal = nn.Conv2d(1, filters, (1, kernel), padding=(0, kernel // 2), bias=False)
         across = nn.Conv2d(filters, wide, (channels, 1), groups=filters, bias=False)
-        along = _SameConv(wide, wide, separable_kernel, groups=wide, bias=False)
+        along = SameConv(wide, wide, separable_kernel, groups=wide, bias=False)
         self.backbone = nn.Sequential(
             nn.Sequential(nn.Unflatten(1, (1, channels)), temporal, nn.BatchNorm2d(filters)),
             nn.Sequential(across, nn.Flatten(2), *activation()),
             nn.Sequential(along, nn.Conv1d(wide, wide, 1, bias=False), *activation(), nn.Flatten()),
         )
         self.head = nn.Linear(output_width(self.backbone, shapes["signal"]), classes)
-
-
-class _SideBySide(nn.ModuleList):
-    def forward(self, signal: Tensor) -> Tensor:
-        return torch.cat([branch(signal) for branch in self], dim=1)
 
 
 class FhrLiNet(_SignalNetwork):
@@ -171,26 +156,13 @@ class FhrLiNet(_SignalNetwork):
     ) -> None:
         super().__init__()
         channels = shapes["signal"][0]
-        scales = _SideBySide(_SameConv(channels, filters, kernel) for kernel in kernels)
+        scales = SideBySide(SameConv(channels, filters, kernel) for kernel in kernels)
         self.backbone = nn.Sequential(
             nn.Sequential(nn.BatchNorm1d(channels), scales, nn.ReLU(True), nn.MaxPool1d(2, ceil_mode=True)),
-            nn.Sequential(_SameConv(filters * len(kernels), width, 7), nn.ReLU(True)),
-            nn.Sequential(_SameConv(width, width, 9), nn.ReLU(True), MeanOverTime()),
+            nn.Sequential(SameConv(filters * len(kernels), width, 7), nn.ReLU(True)),
+            nn.Sequential(SameConv(width, width, 9), nn.ReLU(True), MeanOverTime()),
         )
         self.head = nn.Sequential(dense([width, hidden], dropout), nn.Linear(hidden, classes))
-
-
-class _Residual(nn.Module):
-    def __init__(self, channels: int, width: int, kernels: tuple[int, ...], stride: int) -> None:
-        super().__init__()
-        self.layers = _convolution(channels, width, kernels[0], stride)
-        for kernel in kernels[1:]:
-            self.layers.append(nn.ReLU(True)).extend(_convolution(width, width, kernel))
-        same = channels == width and stride == 1
-        self.shortcut = nn.BatchNorm1d(width) if same else _convolution(channels, width, 1, stride)
-
-    def forward(self, maps: Tensor) -> Tensor:
-        return (self.layers(maps) + self.shortcut(maps)).relu_()
 
 
 class ResNet1d(_SignalNetwork):
@@ -205,8 +177,7 @@ class ResNet1d(_SignalNetwork):
         stride: Count = 1,
     ) -> None:
         super().__init__()
-        blocks = (_Residual(*pair, kernels, stride) for pair in pairwise([shapes["signal"][0], *widths]))
-        self.backbone = nn.Sequential(*blocks, MeanOverTime())
+        self.backbone = residual_blocks([shapes["signal"][0], *widths], kernels, stride)
         self.head = nn.Linear(widths[-1], classes)
 
 

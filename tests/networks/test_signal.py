@@ -4,7 +4,8 @@ import torch
 from ctgexp.config.setup import build_model, build_setup
 from ctgexp.errors import InputError
 from ctgexp.learners.base import FitContext
-from ctgexp.networks.signal import MeanOverTime
+from ctgexp.networks.signal import FhrNet
+from ctgexp.networks.signal_layers import MeanOverTime
 from tests.helpers import config_of, samples_of
 
 
@@ -56,7 +57,26 @@ def test_frozen_stages_keep_their_weights_and_statistics_while_the_rest_learn(wo
     before, after = (
         model.network.backbone.state_dict() for model in (learner.untrained(layout, 5), learner.model)
     )
-    assert {name[0] for name in before if not torch.equal(before[name], after[name])} == {"2", "3"}
+    changed = {".".join(name.split(".")[:2]) for name in before if not torch.equal(before[name], after[name])}
+    assert changed == {"fine.2", "fine.3", "coarse.2"}
+
+
+@pytest.mark.parametrize("regress", [False, True])
+def test_the_branches_of_fhr_net_learn_apart_and_are_averaged(regress):
+    signal = torch.randn(4, 2, 300, generator=torch.Generator().manual_seed(0))
+    inputs, labels = {"signal": signal}, torch.tensor([0, 1, 0, 1])
+    outputs, gradients = [], []
+    for coarse_widths in ((), (4,)):
+        torch.manual_seed(0)
+        network = FhrNet({"signal": (2, 300)}, 2, coarse_widths=coarse_widths, coarse_share=0.75).eval()
+        arguments = (inputs, labels, labels - 0.5) if regress else (inputs, labels)
+        logits, losses = (network.regression_losses if regress else network.losses)(*arguments)
+        torch.testing.assert_close(logits, network(inputs))
+        outputs.append(logits)
+        gradients += torch.autograd.grad(losses.sum(), network.head[-1].weight)
+    torch.testing.assert_close(gradients[1], gradients[0] / 2)
+    coarse = network.coarse_head(network.backbone.coarse(signal.unflatten(2, (75, 4)).mean(3)))
+    torch.testing.assert_close(outputs[1], 0.25 * outputs[0] + 0.75 * coarse)
 
 
 @pytest.mark.parametrize(
