@@ -7,7 +7,7 @@ import numpy as np
 from ctgexp.data.events import DecelerationType, Event, Severity
 from ctgexp.signal.baseline import Version
 from ctgexp.signal.excursions import LEAST_BPM, MIN_BPM, Excursion
-from ctgexp.types import Signal
+from ctgexp.types import Ints, Signal
 
 _PROLONGED_S = 120
 _ABRUPT_S = 24  # at the slope of its middle, a rounded fall of 30 s takes about this long
@@ -17,25 +17,50 @@ _LATE_S = 18  # from the peak of a contraction to the nadir
 _SHALLOW_S = 40
 _SHALLOW_ROUGHNESS = 0.1  # as a share of its depth
 _SERIES, _SERIES_S = 3, 420  # this many dips, none further than this from the one in question
+_TIMED_SHALLOW_S = 30  # is enough in a series that keeps time with the contractions
+_LAGS_S, _SAME_LAG_S = (-20, 60), 20  # of a nadir after a contraction's peak
+_TROUGH_BPM, _FLANK_S = 30, 45
 
 
 def find_decelerations(
     dips: Sequence[Excursion], baseline: Signal, contractions: Sequence[Event], version: Version
 ) -> list[Event]:
     """A shallow dip counts if it is late and the trace is smooth or, from version 2, if it is in a series."""
-    dips = [dip for dip in dips if dip.convincing]
     peaks, events = np.array([dip.peak for dip in dips]), []
-    for dip in dips:
+    for dip, timed in zip(dips, _in_timed_series(peaks, contractions), strict=True):
         kind = _type(dip, contractions)
         if dip.height < LEAST_BPM[version]:
             late = kind == "late" and dip.roughness <= _SHALLOW_ROUGHNESS * dip.height
             repeated = version > 1 and np.count_nonzero(np.abs(peaks - dip.peak) <= _SERIES_S) >= _SERIES
-            if len(dip.shape) < _SHALLOW_S or not (late or repeated):
+            shortest = _TIMED_SHALLOW_S if version > 1 and timed else _SHALLOW_S
+            if len(dip.shape) < shortest or not (late or repeated):
                 continue
         severity = _severity(kind, dip, baseline[dip.peak] - dip.height, version)
         span = float(dip.start), float(dip.end)
         events.append(Event("deceleration", *span, kind, severity, float(dip.peak), dip.height))
     return events
+
+
+def is_trough(dip: Excursion, accelerations: Sequence[Event]) -> bool:
+    """Whether it is a modest dip between two higher accelerations: most likely the baseline, showing."""
+    higher = [rise for rise in accelerations if dip.height < min(rise.amplitude, _TROUGH_BPM)]
+    return any(0 <= dip.start - rise.end_s < _FLANK_S for rise in higher) and any(
+        0 <= rise.start_s - dip.end < _FLANK_S for rise in higher
+    )
+
+
+def _in_timed_series(nadirs: Ints, contractions: Sequence[Event]) -> list[bool]:
+    """For each dip: whether three of the five contractions around it have one, at the same lag."""
+    if not len(nadirs) or not contractions:
+        return [False] * len(nadirs)
+    peaks = np.array([contraction.peak_s for contraction in contractions])
+    causes = np.abs(nadirs[:, None] - _LATE_S - peaks).argmin(axis=1)
+    lags = nadirs - peaks[causes]
+    return [
+        _LAGS_S[0] < lag < _LAGS_S[1]
+        and len(set(causes[(abs(causes - cause) <= 2) & (abs(lags - lag) <= _SAME_LAG_S)])) >= _SERIES
+        for cause, lag in zip(causes, lags, strict=True)
+    ]
 
 
 def _type(dip: Excursion, contractions: Sequence[Event]) -> DecelerationType:

@@ -9,7 +9,7 @@ import numpy as np
 from ctgexp.data.events import Event, EventKind
 from ctgexp.signal.baseline import LATEST, Version, baseline
 from ctgexp.signal.contractions import find_contractions, unusable
-from ctgexp.signal.decelerations import find_decelerations
+from ctgexp.signal.decelerations import find_decelerations, is_trough
 from ctgexp.signal.excursions import MIN_BPM, MIN_S, find_excursions
 from ctgexp.signal.gaps import mask_of
 from ctgexp.signal.sinusoid import sinusoidal_minutes
@@ -70,9 +70,13 @@ def analyse(fhr: Signal, uc: Signal, fs: float, version: Version = LATEST) -> Mo
         for rise in rises
         if rise.convincing
     ]
-    decelerations = find_decelerations(dips, level, contractions, version)
-    large = (dip for dip in dips if np.count_nonzero(dip.shape >= MIN_BPM) >= MIN_S)
-    doubtful = [(dip.start, dip.end) for dip in large if not dip.convincing]
+    sure, doubtful = [], []
+    for dip in dips:
+        if dip.convincing and not (version > 1 and is_trough(dip, accelerations)):
+            sure.append(dip)
+        elif np.count_nonzero(dip.shape >= MIN_BPM) >= MIN_S:
+            doubtful.append((dip.start, dip.end))
+    decelerations = find_decelerations(sure, level, contractions, version)
 
     # An excursion too doubtful to be an event is not variability either.
     spans = [(x.start, x.end) for x in rises + dips if x.height >= MIN_BPM]

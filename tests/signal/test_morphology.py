@@ -108,6 +108,29 @@ def test_shallow_dips_count_when_they_repeat():
     assert len(trace.of("deceleration")) == len(starts)
 
 
+@pytest.mark.parametrize(
+    ("lags", "version", "found"),
+    [([15] * 9, 2, 9), ([15] * 9, 1, 0), ([-15, 15, 45] * 3, 2, 0), ([15] * 2, 2, 0)],
+)
+def test_short_shallow_dips_count_when_they_keep_time_with_the_contractions(lags, version, found):
+    peaks = 400 + 180 * np.arange(9)
+    uc = 10 + sum(bump(peak - 45, 45, 0, 45, 60) for peak in peaks)
+    dips = sum(bump(peak + lag - 27, 22, 10, 22, 12) for peak, lag in zip(peaks, lags, strict=False))
+    assert len(analyse(resting(amplitude=2) - dips, uc, 4, version).of("deceleration")) == found
+
+
+@pytest.mark.parametrize(
+    ("depth", "rises", "counts"),
+    [(20, (1130, 1260), False), (20, (1130,), True), (20, (1000, 1400), True), (45, (1130, 1260), True)],
+)
+def test_a_trough_between_two_higher_accelerations_is_only_doubtful(depth, rises, counts):
+    fhr = resting() - bump(1200, 10, 35, 10, depth) + sum(bump(at, 15, 35, 15, 28) for at in rises)
+    trace = analyse(fhr, NO_UC, 4)
+    assert len(trace.of("acceleration")) == len(rises)
+    assert (len(trace.of("deceleration")), len(trace.doubtful)) == (counts, not counts)
+    assert len(analyse(fhr, NO_UC, 4, version=1).of("deceleration")) == 1
+
+
 @pytest.mark.parametrize(("start", "end", "bpm"), [(900, 1620, 90), (1200, 2400, 175), (1680, 2400, 80)])
 def test_a_shift_of_over_ten_minutes_is_a_new_baseline(start, end, bpm):
     trace = analyse(resting(np.where(during(start, end), bpm, 140)), NO_UC, 4)
