@@ -28,9 +28,12 @@ _KEPT = [
 def update_measured(file: Path, plan: Plan, runs: Runs) -> Measured:
     before = json.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
     measured = {job.text: before[job.text] for job in plan.jobs if job.text in before}
-    for job, run in runs.items():
-        if measured.get(job.text, {}).get("predictions") != predictions_fingerprint(run.predictions):
-            measured[job.text] = _figures(run)
+    changed = {
+        job: run
+        for job, run in runs.items()
+        if measured.get(job.text, {}).get("predictions") != predictions_fingerprint(run.predictions)
+    }
+    measured |= {job.text: _figures(run) for job, run in changed.items()}
     untimed = [job for job in plan.timelines.values() if job in runs and "timeline" not in measured[job.text]]
     for job, timeline in zip(untimed, _timelines([runs[job] for job in untimed]), strict=True):
         measured[job.text]["timeline"] = timeline
@@ -38,7 +41,7 @@ def update_measured(file: Path, plan: Plan, runs: Runs) -> Measured:
         for job, other in _pairs(board, measured):
             if job in runs and other in runs:
                 measured[job.text]["difference"] = _difference(runs[job], runs[other]) | {"from": other.text}
-            elif measured[job.text].get("difference", {}).get("from") != other.text or other in runs:
+            elif measured[job.text].get("difference", {}).get("from") != other.text or other in changed:
                 measured[job.text].pop("difference", None)
     lines = (
         f"{json.dumps(text)}: {json.dumps(measured[text], ensure_ascii=False)}" for text in sorted(measured)
@@ -53,10 +56,11 @@ def ranked(board: Board, measured: Measured) -> list[tuple[str, Job]]:
 
 
 def _pairs(board: Board, measured: Measured) -> list[tuple[Job, Job]]:
-    """Each model with the best, and each variant with what it changes."""
-    jobs = [job for _, job in ranked(board, measured)]
-    variants = [(job, board.models[row]) for row, job in board.variants.values() if job.text in measured]
-    return [*((job, jobs[0]) for job in jobs[1:]), *variants]
+    """Each model with the reference, and each variant with what it changes."""
+    rows = [(board.reference, job) for name, job in board.models.items() if name != board.reference]
+    return [
+        (job, board.models[row]) for row, job in (*rows, *board.variants.values()) if job.text in measured
+    ]
 
 
 def _figures(run: FinishedRun) -> dict[str, Any]:

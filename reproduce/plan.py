@@ -50,6 +50,7 @@ class Board:
     models: dict[str, Job]
     variants: dict[str, tuple[str, Job]]  # each with the row that it changes
     controls: dict[str, Job]  # with shuffled outcomes
+    reference: str  # the row that the others are paired with
 
     @property
     def jobs(self) -> list[Job]:
@@ -109,4 +110,5 @@ def _board(content: dict[str, Any], target: str, budgets: dict[str, str]) -> Boa
         if target in each.get("targets", TARGETS)
     }
     shuffled = content["controls"] if target == TARGETS[0] else []
-    return Board(models, variants, {row: job(row, "target.shuffle=true", repeats=1) for row in shuffled})
+    controls = {row: job(row, "target.shuffle=true", repeats=1) for row in shuffled}
+    return Board(models, variants, controls, content["references"][target])

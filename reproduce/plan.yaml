@@ -47,6 +47,9 @@ budgets:
 
 blend: [ph_ensemble, fhr_net]
 
+# The row that the others are paired with. It is named, so that a new leader does not outdate every pair.
+references: {ph715: ph_ensemble, ph705: resnet1d}
+
 # Each is paired with the row that it changes. `after` is a command that it needs first.
 variants:
   - {of: ph_ensemble, what: with parity, with: "encoder.fields=[parity]"}

@@ -33,7 +33,7 @@ def test_the_page_holds_the_tracked_figures_and_marks_what_was_not_run(workspace
         for choice in ("experiment=alkanan2022_jsog", "model=svm", "model=decision_tree")
     )
     leaky, blend = Job((*preset.choice, "cv=leaky_images"), budget), Job(("name=both",), members=(svm, tree))
-    board = Board({"svm": svm, "decision_tree": tree, "the blend": blend}, {}, {})
+    board = Board({"svm": svm, "decision_tree": tree, "the blend": blend}, {}, {}, "svm")
     plan = Plan([System("jsog", preset, leaky)], {"ph715": board}, {}, [])
     summaries = [ctgexp.run(*job.overrides, "name=other") for job in (preset, svm, tree)]
     blended = ctgexp.blend(*(summary["run_id"] for summary in summaries[1:]))
@@ -42,9 +42,10 @@ def test_the_page_holds_the_tracked_figures_and_marks_what_was_not_run(workspace
     assert set(runs) == {preset, svm, tree, blend}
     measured = update_measured(workspace / "measured.json", plan, runs)
     assert update_measured(workspace / "measured.json", plan, {}) == measured
+    assert update_measured(workspace / "measured.json", plan, {svm: runs[svm]}) == measured
     write_pages(workspace, plan, measured)
     page = (workspace / "results.md").read_text(encoding="utf-8")
     aucs = [*(summary["metrics"]["auc"] for summary in summaries), blended.metrics["auc"]]
     assert all(f"{auc:.3f} (" in page for auc in aucs)
-    assert f"| {min(aucs[1:]) - max(aucs[1:]):+.3f} (" in page
+    assert f"| {aucs[2] - aucs[1]:+.3f} (" in page
     assert all(text in page for text in ("not run", "seed=77", "0.890, private data"))
