@@ -88,7 +88,7 @@ def on_fhrma(folder: Path) -> Iterator[Figure]:
         found = Agreement(cases)
         for kind, target in zip(("deceleration", "acceleration"), targets, strict=True):
             what = f"FHRMA's consensus, {len(cases)} {words} recordings: F1 of {found.known[kind]} {kind}s"
-            yield Figure(what, found.f1(kind), "", at_least=target)
+            yield Figure(what, found.f1(kind), "", at_least=target, interval=found.f1_interval(kind))
 
 
 def on_annotations(records: Sequence[Record], known: dict[str, list[Event]]) -> Iterator[Figure]:
@@ -133,6 +133,7 @@ class Agreement:
 
     def __init__(self, cases: Iterable[tuple[Record, Sequence[Event]]]) -> None:
         self.known, self.found, self.matched, self.types = Counter(), Counter(), Counter(), Counter()
+        self.by_record: list[tuple[Counter, Counter]] = []  # the matched, and the known and found together
         for record, known in cases:
             found = read_trace(record)[2].events
             self.known.update(event.kind for event in known)
@@ -140,12 +141,20 @@ class Agreement:
             pairs = match(known, found)
             self.matched.update(event.kind for event, _ in pairs)
             self.types.update((ours.type, theirs.type) for theirs, ours in pairs if ours.type)
+            everything = Counter(event.kind for event in (*known, *found))
+            self.by_record.append((Counter(event.kind for event, _ in pairs), everything))
 
     def recall(self, kind: str) -> float:
         return self.matched[kind] / self.known[kind]
 
     def f1(self, kind: str) -> float:
         return 2 * self.matched[kind] / (self.known[kind] + self.found[kind])
+
+    def f1_interval(self, kind: str) -> tuple[float, float]:
+        """95%, by a bootstrap over recordings: the errors of one come in runs."""
+        counts = np.array([(2 * matched[kind], everything[kind]) for matched, everything in self.by_record])
+        draws = np.random.default_rng(0).choice(counts, (2000, len(counts))).sum(axis=1)
+        return tuple(np.quantile(draws[:, 0] / draws[:, 1].clip(1), [0.025, 0.975]))
 
     @property
     def same_type(self) -> float:

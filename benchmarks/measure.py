@@ -17,6 +17,7 @@ class Figure:
     unit: str
     at_least: float = -float("inf")
     at_most: float = float("inf")
+    interval: tuple[float, float] | None = None
 
     @property
     def holds(self) -> bool:
@@ -25,6 +26,7 @@ class Figure:
     @property
     def shown(self) -> str:
         number = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
+        number += " ({:.3g}–{:.3g})".format(*self.interval) if self.interval else ""
         return f"{number}{'' if self.unit in ('', '×') else ' '}{self.unit}"
 
     @property
