@@ -69,6 +69,22 @@ def test_the_stages_of_a_run_share_a_worker_until_it_dies_or_the_run_ends(two_wo
     assert not psutil.pid_exists(second)
 
 
+def test_a_worker_follows_a_later_change_of_folder_and_environment(two_workers, monkeypatch, tmp_path):
+    def surroundings(item, in_worker):
+        return in_worker, Path.cwd(), os.environ.get("EARLIER"), os.environ.get("LATER")
+
+    monkeypatch.setenv("EARLIER", "1")
+    with sharing_workers() as workers:
+        workers.submit(0, os.getpid).result()
+        (folder := tmp_path / "job").mkdir()
+        monkeypatch.chdir(folder)
+        monkeypatch.delenv("EARLIER")
+        monkeypatch.setenv("LATER", "2")
+        seen = set(parallel_map(once_a_worker_is_up(surroundings), range(20)))
+    assert {each[1:] for each in seen} == {(folder, None, "2")}
+    assert any(in_worker for in_worker, *_ in seen)
+
+
 def test_more_workers_start_beside_one_that_is_up_and_ctrl_c_spares_them(two_workers, monkeypatch):
     monkeypatch.setenv("CTGEXP_WORKERS", "3")
     monkeypatch.setattr(parallel, "usable_cores", lambda: 3)

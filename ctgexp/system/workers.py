@@ -1,6 +1,7 @@
 """Joblib's worker processes, which the stages of one run share, so that each library is imported once."""
 
 import io
+import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
@@ -47,7 +48,8 @@ class Workers:
         with TemporaryDirectory(prefix="ctgexp-", ignore_cleanup_errors=True) as folder:
             file = Path(folder, "function")
             file.write_bytes(dumps(function))
-            yield lambda number, chunk: self.submit(number, _apply, file, chunk)
+            surroundings = Path.cwd(), dict(os.environ)
+            yield lambda number, chunk: self.submit(number, _apply, file, chunk, surroundings)
 
     def stop(self) -> None:
         while self._pools:
@@ -113,7 +115,18 @@ def _loaded(file: Path) -> Callable[[Any], Any]:
     return loads(file.read_bytes())  # written by our own main process, into a private folder
 
 
-def _apply(file: Path, chunk: Sequence[Any]) -> tuple[list[Any], str]:
+def _follow(folder: Path, environment: dict[str, str]) -> None:
+    """Hydra may change the main process's folder and environment after a worker has started."""
+    os.chdir(folder)
+    for name in os.environ.keys() - environment.keys() - _ONE_THREAD.keys():
+        del os.environ[name]
+    os.environ.update(environment | _ONE_THREAD)
+
+
+def _apply(
+    file: Path, chunk: Sequence[Any], surroundings: tuple[Path, dict[str, str]]
+) -> tuple[list[Any], str]:
+    _follow(*surroundings)
     function = _loaded(file)
     with redirect_stderr(io.StringIO()) as messages:
         return [function(item) for item in chunk], messages.getvalue()
