@@ -39,8 +39,6 @@ budgets:
   vgg16: model.pretrained=false
   efficientnet_b5: model.pretrained=false
   efficientnet_b5 encoder=gasf: model.pretrained=false
-  hybrid: cv.repeats=1
-  hybrid_cnn: cv.repeats=1
   dcgan: &five_gans cv.repeats=1 trainer.max_epochs=10 model.search.steps=10 model.quality=null
   wgan: *five_gans
   wgan_gp: *five_gans
