@@ -66,7 +66,10 @@ def test_a_run_starts_from_the_weights_by_name_id_or_folder(base):
         starting_point(setup)
         started = setup.learner.untrained(setup.pipeline.layout(2), seed=3).state_dict()
         assert all(torch.equal(started[name], tensor) for name, tensor in weights.items())
-        assert started.keys() - weights.keys() == {"network.head.2.weight", "network.head.2.bias"}
+        outputs = {
+            f"network.{layer}.{part}" for layer in ("head.2", "coarse_head") for part in ("weight", "bias")
+        }
+        assert started.keys() - weights.keys() == outputs
 
 
 def test_runs_and_validations_say_what_their_starting_weights_saw(base, cli):

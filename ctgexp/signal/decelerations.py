@@ -19,7 +19,7 @@ _SHALLOW_ROUGHNESS = 0.1  # as a share of its depth
 _SERIES, _SERIES_S = 3, 420  # this many dips, none further than this from the one in question
 _TIMED_SHALLOW_S = 30  # is enough in a series that keeps time with the contractions
 _LAGS_S, _SAME_LAG_S = (-20, 60), 20  # of a nadir after a contraction's peak
-_TROUGH_BPM, _FLANK_S = 30, 45
+_TROUGH_BPM, _FLANK_S = 30, 45  # a trough is shallower, and no further from either acceleration
 
 
 def find_decelerations(

@@ -62,13 +62,13 @@ def test_an_augmented_sample_comes_from_its_own_record_on_its_own_side(overrides
 
 def test_only_training_steps_see_augmented_windows(workspace, monkeypatch):
     setup, task = prepared(*FRESH, "model.validation=0.25", steps={"mark": Mark()})
-    seen, forward = set(), FhrNet.forward
+    seen, embed = set(), FhrNet.embed
 
-    def watched(self, inputs):
-        seen.add((self.training and torch.is_grad_enabled(), bool(inputs["signal"][:, 2].max() > 5)))
-        return forward(self, inputs)
+    def watched(self, signal):
+        seen.add((self.training and torch.is_grad_enabled(), bool(signal[:, 2].max() > 5)))
+        return embed(self, signal)
 
-    monkeypatch.setattr(FhrNet, "forward", watched)
+    monkeypatch.setattr(FhrNet, "embed", watched)
     fold_plan(setup, task, workspace).run_fold(task.splits[0])
     assert seen == {(True, True), (False, False)}  # the latter: validation, batch norm, calibration and test
 
