@@ -27,13 +27,13 @@ def find_decelerations(
 ) -> list[Event]:
     """A shallow dip counts if it is late and the trace is smooth or, from version 2, if it is in a series."""
     peaks, events = np.array([dip.peak for dip in dips]), []
-    for dip, timed in zip(dips, _in_timed_series(peaks, contractions), strict=True):
+    for index, dip in enumerate(dips):
         kind = _type(dip, contractions)
         if dip.height < LEAST_BPM[version]:
             late = kind == "late" and dip.roughness <= _SHALLOW_ROUGHNESS * dip.height
             repeated = version > 1 and np.count_nonzero(np.abs(peaks - dip.peak) <= _SERIES_S) >= _SERIES
-            shortest = _TIMED_SHALLOW_S if version > 1 and timed else _SHALLOW_S
-            if len(dip.shape) < shortest or not (late or repeated):
+            timed = version > 1 and _in_timed_series(index, peaks, contractions)
+            if len(dip.shape) < (_TIMED_SHALLOW_S if timed else _SHALLOW_S) or not (late or repeated):
                 continue
         severity = _severity(kind, dip, baseline[dip.peak] - dip.height, version)
         span = float(dip.start), float(dip.end)
@@ -49,18 +49,15 @@ def is_trough(dip: Excursion, accelerations: Sequence[Event]) -> bool:
     )
 
 
-def _in_timed_series(nadirs: Ints, contractions: Sequence[Event]) -> list[bool]:
-    """For each dip: whether three of the five contractions around it have one, at the same lag."""
-    if not len(nadirs) or not contractions:
-        return [False] * len(nadirs)
+def _in_timed_series(index: int, nadirs: Ints, contractions: Sequence[Event]) -> bool:
+    """Whether three of the five contractions around that dip have one, at the same lag."""
+    if not contractions:
+        return False
     peaks = np.array([contraction.peak_s for contraction in contractions])
     causes = np.abs(nadirs[:, None] - _LATE_S - peaks).argmin(axis=1)
     lags = nadirs - peaks[causes]
-    return [
-        _LAGS_S[0] < lag < _LAGS_S[1]
-        and len(set(causes[(abs(causes - cause) <= 2) & (abs(lags - lag) <= _SAME_LAG_S)])) >= _SERIES
-        for cause, lag in zip(causes, lags, strict=True)
-    ]
+    alike = (abs(causes - causes[index]) <= 2) & (abs(lags - lags[index]) <= _SAME_LAG_S)
+    return _LAGS_S[0] < lags[index] < _LAGS_S[1] and len(set(causes[alike])) >= _SERIES
 
 
 def _type(dip: Excursion, contractions: Sequence[Event]) -> DecelerationType:
