@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import ctgexp
 from benchmarks.measure import Figure, command, seconds
@@ -19,6 +20,7 @@ from ctgexp.data.events import Event
 from ctgexp.data.patterns import PATTERNS
 from ctgexp.data.record import Record
 from ctgexp.data.simulator import simulate
+from ctgexp.evaluation.metrics import bootstrap_weights
 from ctgexp.learners.trace.fhrma import Marked, annotated_recordings, marked_excerpts
 from ctgexp.signal.false_signal import find_false_signal
 from ctgexp.signal.figo import CLASSES
@@ -153,7 +155,7 @@ class Agreement:
     def f1_interval(self, kind: str) -> tuple[float, float]:
         """95%, by a bootstrap over recordings: the errors of one come in runs."""
         counts = np.array([(2 * matched[kind], everything[kind]) for matched, everything in self.by_record])
-        draws = np.random.default_rng(0).choice(counts, (2000, len(counts))).sum(axis=1)
+        draws = np.concatenate([*bootstrap_weights(pd.Series(range(len(counts))))]) @ counts
         return tuple(np.quantile(draws[:, 0] / draws[:, 1].clip(1), [0.025, 0.975]))
 
     @property
