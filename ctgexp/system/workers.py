@@ -118,7 +118,7 @@ def _loaded(file: Path) -> Callable[[Any], Any]:
 def _follow(folder: Path, environment: dict[str, str]) -> None:
     """Hydra may change the main process's folder and environment after a worker has started."""
     os.chdir(folder)
-    for name in os.environ.keys() - environment.keys() - _ONE_THREAD.keys():
+    for name in os.environ.keys() - environment.keys():
         del os.environ[name]
     os.environ.update(environment | _ONE_THREAD)
 
