@@ -1,0 +1,153 @@
+validates:
+  run_id: bc20de35a3ac4dc188f4e8e949c80c14
+  name: jsog_2
+  overrides:
+  - dataset=simulated
+  - dataset.records=30
+  - dataset.seed=3
+  - name=validation
+  - output=out/validation
+dataset:
+  _target_: ctgexp.data.simulated.Simulated
+  records: 30
+  seed: 3
+  pattern: null
+  maternal: false
+target:
+  shuffle: false
+  undersample: false
+  seed: 0
+  _target_: ctgexp.data.targets.Threshold
+  below:
+    pH: 7.2
+name: validation
+output: null
+clean:
+  _target_: ctgexp.signal.cleaning.Cleaning
+  gaps: keep
+  steps:
+    range:
+      _target_: ctgexp.signal.cleaning.DropOutOfRange
+      low: 50
+      high: 210
+    spikes:
+      _target_: ctgexp.signal.cleaning.DropSpikes
+      max_bpm: 25
+      seconds: 10
+    bridge: null
+window:
+  _target_: ctgexp.signal.windows.Windowing
+  minutes: 30
+  count: 1
+  stride_minutes: null
+  end_minutes: 20
+  min_signal: 0.2
+  pad: true
+encoder:
+  _target_: ctgexp.encoders.jsog.Jsog
+  minutes: 30
+  fields: []
+  version: 2
+  table:
+    moderate:
+      normal:
+      - 1
+      - 2
+      - 2
+      - 3
+      - 3
+      - 3
+      - 3
+      - 4
+      tachycardia:
+      - 2
+      - 2
+      - 3
+      - 3
+      - 3
+      - 4
+      - 3
+      - 4
+      bradycardia:
+      - 3
+      - 3
+      - 3
+      - 4
+      - 4
+      - 4
+      - 4
+      - 4
+      severe_bradycardia:
+      - 4
+      - 4
+      - 4
+      - 4
+      - 4
+      - 4
+      - 4
+      - 4
+    minimal:
+      normal:
+      - 2
+      - 3
+      - 3
+      - 4
+      - 3
+      - 4
+      - 4
+      - 5
+      tachycardia:
+      - 3
+      - 3
+      - 4
+      - 4
+      - 4
+      - 5
+      - 4
+      - 5
+      bradycardia:
+      - 4
+      - 4
+      - 4
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+      severe_bradycardia:
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+    absent:
+      any:
+      - 4
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+      - 5
+    marked:
+      any:
+      - 2
+      - 2
+      - 3
+      - 3
+      - 3
+      - 4
+      - 3
+      - 4
+features: null
+metadata: []
+model:
+  undersample: 2
+  smote: true
+  _target_: ctgexp.learners.estimators.Svm
+  c: 0.01
+  iterations: 100000
