@@ -20,12 +20,12 @@ from ctgexp.data.events import Event
 from ctgexp.data.patterns import PATTERNS
 from ctgexp.data.record import Record
 from ctgexp.data.simulator import simulate
-from ctgexp.evaluation.metrics import bootstrap_weights
-from ctgexp.learners.trace.fhrma import Marked, annotated_recordings, marked_excerpts
-from ctgexp.signal.false_signal import find_false_signal
-from ctgexp.signal.figo import CLASSES
-from ctgexp.signal.review import figo_at_end, read_trace, review
+from ctgexp.evaluation.stats.metrics import bootstrap_weights
+from ctgexp.interpretation.figo import CLASSES
+from ctgexp.interpretation.review import figo_at_end, read_trace, review
+from ctgexp.signal.false_signal.detector import find_false_signal
 from ctgexp.system.environment import data_folder
+from ctgexp.tools.fhrma import Marked, annotated_recordings, marked_excerpts
 
 ANNOTATIONS = "events-odd-records.csv"  # columns: record, kind, type, start_s, end_s
 _MIN_OVERLAP_S = 5

@@ -14,9 +14,9 @@ from ctgexp.config.compose import compose_config
 from ctgexp.config.setup import build_model, build_setup
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.learners.base import FitContext, Learner
-from ctgexp.learners.classifier import Classifier
+from ctgexp.learners.neural.classifier import Classifier
+from ctgexp.learners.neural.loop import Batches
 from ctgexp.learners.samples import Samples
-from ctgexp.learners.training import Batches
 from ctgexp.runs.train import checked_task
 
 RECORDS = 440  # a training fold of CTU-UHB

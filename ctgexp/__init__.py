@@ -4,8 +4,11 @@ The names in `__all__` are the public Python interface. They load on first use, 
 the package, and `ctgexp --help`, stay instant.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from ctgexp._moved import FormerPaths
 
 if TYPE_CHECKING:
     from ctgexp.api.data import features, folds, load_cohort
@@ -16,6 +19,8 @@ if TYPE_CHECKING:
     from ctgexp.api.recordings import encode, load_model, read
     from ctgexp.data.record import Record
     from ctgexp.errors import InputError
+
+sys.meta_path.insert(0, FormerPaths())
 
 __version__ = "0.1.0"
 __all__ = [

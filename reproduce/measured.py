@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import ctgexp
-from ctgexp.evaluation.finished import FinishedRun, predictions_fingerprint
-from ctgexp.evaluation.paired import paired_difference
+from ctgexp.analysis.finished import FinishedRun, predictions_fingerprint
+from ctgexp.evaluation.stats.paired import paired_difference
 from ctgexp.system.storage import write_text
 from reproduce.plan import Board, Job, Plan
 

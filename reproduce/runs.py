@@ -4,9 +4,9 @@ import json
 
 import yaml
 
+from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.compose import Config
 from ctgexp.config.upgrade import settings
-from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.store import Store
 from reproduce.plan import Job

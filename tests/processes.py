@@ -10,13 +10,15 @@ import signal
 import sys
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["ctgexp.sweeps.search", "ctgexp.learners.classifier", "torch._dynamo"])
+_CONTEXT.set_forkserver_preload(
+    ["ctgexp.sweeps.search", "ctgexp.learners.neural.classifier", "torch._dynamo"]
+)
 
 
 def _command(arguments, environment, fatal_epoch):
     import ctgexp.runs.artifacts
     from ctgexp.cli.main import main
-    from ctgexp.learners.training import EpochModule
+    from ctgexp.learners.neural.loop import EpochModule
 
     epochs, original = itertools.count(1), EpochModule.on_train_epoch_end
 

@@ -9,8 +9,9 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 # Every module and package of ctgexp. Each may import only those before it.
 LAYERS = (
-    *("types", "errors", "system", "data", "signal", "encoders", "networks", "learners", "evaluation"),
-    *("report", "config", "tracking", "inference", "model", "runs", "sweeps", "api", "cli"),
+    *("types", "errors", "system", "data", "signal", "interpretation", "encoders", "networks", "learners"),
+    *("evaluation", "analysis", "report", "config", "tracking", "inference", "model", "runs", "sweeps"),
+    *("api", "cli", "tools"),
 )
 LIBRARY_USERS = {
     "mlflow": {"tracking"},
@@ -29,7 +30,7 @@ def imports(layer):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 names |= {prefix + alias.name for alias in node.names}
-    ours = {name.split(".")[1] for name in names if name.startswith("ctgexp.")}
+    ours = {name.split(".")[1] for name in names if name.startswith("ctgexp.")} - {"_moved"}
     return {name.partition(".")[0] for name in names}, ours
 
 
@@ -50,4 +51,8 @@ def test_the_wheel_holds_the_configs_and_presets(workspace):
     assert "scale: window" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert (workspace / "ctgexp/conf/experiment/gaf_capsnet.yaml").is_file()
     assert (workspace / "ctgexp/report/page.html").is_file()
-    assert 0 < sum(path.stat().st_size for path in workspace.glob("ctgexp/signal/weights/*.npz")) < 1e6
+    assert (
+        0
+        < sum(path.stat().st_size for path in workspace.glob("ctgexp/signal/false_signal/weights/*.npz"))
+        < 1e6
+    )

@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 import ctgexp
 from ctgexp.data.simulator import simulate
-from ctgexp.learners.classifier import Classifier
+from ctgexp.learners.neural.classifier import Classifier
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 

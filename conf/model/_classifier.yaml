@@ -1,5 +1,5 @@
 # What every classifying network shares.
-_target_: ctgexp.learners.classifier.Classifier
+_target_: ctgexp.learners.neural.classifier.Classifier
 lr: 1e-3
 batch_size: 32
 optimizer: adamw  # adam, adamw, sgd or rmsprop

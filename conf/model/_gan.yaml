@@ -14,7 +14,7 @@ bf16: true  # train in mixed precision where the device has it
 validation: 0.2  # the share of the normal training records that the GAN never sees
 specificity: 0.8  # the share of those that stay below the threshold
 search:
-  _target_: ctgexp.learners.gan.search.LatentSearch
+  _target_: ctgexp.learners.gan.latent_search.LatentSearch
   starts: 512  # fixed generated samples; the search for an image starts from the nearest
   steps: 40
   lr: 0.3

@@ -3,7 +3,7 @@ defaults:
   - _classifier
   - _self_
 
-_target_: ctgexp.learners.timm_classifier.TimmClassifier
+_target_: ctgexp.learners.neural.timm_classifier.TimmClassifier
 backbone: ???  # any timm model, with the tag of its weights if you wish
 pretrained: auto  # auto (true where the weights can be had), true, false, a file, or a run
 pool: null  # avg or max; null keeps the backbone's own or, with stages, suits the encoder

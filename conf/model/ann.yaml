@@ -8,7 +8,7 @@ defaults:
   - _self_
 
 model:
-  _target_: ctgexp.learners.estimators.Ann
+  _target_: ctgexp.learners.tabular.estimators.Ann
   hidden: [45, 45]
   lr: 1e-3
   weight_decay: 1e-4

@@ -8,7 +8,7 @@ defaults:
   - _self_
 
 model:
-  _target_: ctgexp.learners.estimators.DecisionTree
+  _target_: ctgexp.learners.tabular.estimators.DecisionTree
   max_depth: 6
   criterion: gini  # or entropy
   min_leaf: 1

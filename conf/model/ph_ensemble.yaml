@@ -7,7 +7,7 @@ defaults:
   - _self_
 
 model:
-  _target_: ctgexp.learners.ph_ensemble.PhEnsemble
+  _target_: ctgexp.learners.tabular.ph_ensemble.PhEnsemble
   c: [0.25, 0.5, 1.0]  # of the support vector regressions: one value, or several for the inner folds to choose from
   gamma: 0.3  # of their Gaussian kernels, each divided by its number of features
   trees: 100

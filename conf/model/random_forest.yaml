@@ -8,7 +8,7 @@ defaults:
   - _self_
 
 model:
-  _target_: ctgexp.learners.estimators.RandomForest
+  _target_: ctgexp.learners.tabular.estimators.RandomForest
   trees: 100
   max_depth: 40
   max_leaves: 1024  # of one tree, which bounds the size of the saved model; null lifts it

@@ -8,6 +8,6 @@ defaults:
   - _self_
 
 model:
-  _target_: ctgexp.learners.estimators.Svm
+  _target_: ctgexp.learners.tabular.estimators.Svm
   c: 0.01
   iterations: 100000

@@ -18,7 +18,7 @@ from ctgexp.encoders.cache import encode_records
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.folds import record_splits
-from ctgexp.evaluation.task import check_fields
+from ctgexp.evaluation.testbed import check_fields
 from ctgexp.learners.samples import Samples
 from ctgexp.system import console
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from ctgexp.analysis.comparison import rank_runs
 from ctgexp.api.composing import compose, compose_with_model
 from ctgexp.api.results import Comparison, RunResult, finished_runs
-from ctgexp.evaluation.comparison import rank_runs
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.imported import import_predictions
 from ctgexp.runs.lifecycle import Concluded

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ctgexp.evaluation.comparison import Ranking
-from ctgexp.evaluation.finished import FinishedRun
+from ctgexp.analysis.comparison import Ranking
+from ctgexp.analysis.finished import FinishedRun
 from ctgexp.report.comparison import (
     PAIR_COLUMNS,
     ranking_remarks,

@@ -10,7 +10,7 @@ from ctgexp.system.parallel import worker_count
 from ctgexp.system.workers import sharing_workers
 from ctgexp.tracking.empty_database import kept_database, will_be_needed
 
-_MODULES = "ctgexp.evaluation.cross_validation", "ctgexp.signal.morphology"
+_MODULES = "ctgexp.evaluation.cross_validation", "ctgexp.interpretation.morphology"
 
 
 @contextmanager

@@ -118,7 +118,7 @@ def _learner(model: Any) -> Learner:
     """Whatever is no learner must be a scikit-learn classifier."""
     if isinstance(model, Learner):
         return model
-    from ctgexp.learners.own_estimator import OwnEstimator
+    from ctgexp.learners.tabular.own_estimator import OwnEstimator
 
     return OwnEstimator(estimator=_checked_estimator(model))
 
@@ -159,7 +159,7 @@ def _trainer_settings(settings: Config, trains_here: bool) -> dict[str, Any]:
 
     import pytorch_lightning as pl
 
-    from ctgexp.learners.trainer import make_trainer
+    from ctgexp.learners.neural.trainer import make_trainer
 
     arguments = checked_arguments(pl.Trainer, settings, "trainer")
     if trains_here:

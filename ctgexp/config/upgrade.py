@@ -3,12 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ctgexp._moved import MODULES
 from ctgexp.config.compose import PER_ATTEMPT, Config, flatten
 
-# The `_target_` that a release stored -> where that class is now. Entries are never removed.
-MOVED = {
-    "ctgexp.evaluation.quality.ImageQuality": "ctgexp.learners.gan.quality.ImageQuality",
-}
 # A dotted key that the first release lacked -> the value at which it changes nothing. A stored config may
 # lack the key, so whatever reads it must default to that value.
 ADDED: dict[str, Any] = {
@@ -33,23 +30,23 @@ ADDED: dict[str, Any] = {
     "model.network.stride": 1,
 }
 
-_FIRST_NAMES = {now: first for first, now in reversed(MOVED.items())}
+_FIRST_PATHS = {now: first for first, now in reversed(MODULES.items())}
 
 
-def current_name(target: Any) -> Any:
-    return MOVED.get(target, target) if isinstance(target, str) else target
+def current_name(target: Any, modules: Mapping[str, str] = MODULES) -> Any:
+    """Give a `_target_` the path that its module has now."""
+    module, _, name = str(target).rpartition(".")
+    return f"{modules[module]}.{name}" if module in modules else target
 
 
-def with_current_names(node: Any, names: Mapping[str, str] = MOVED) -> Any:
-    """A config, or a part of one, with every moved `_target_` renamed."""
+def with_current_names(node: Any, modules: Mapping[str, str] = MODULES) -> Any:
+    """Rename every moved `_target_` in a config, or in a part of one."""
     if isinstance(node, Mapping):
         return {
-            key: names.get(item, item)
-            if key == "_target_" and isinstance(item, str)
-            else with_current_names(item, names)
+            key: current_name(item, modules) if key == "_target_" else with_current_names(item, modules)
             for key, item in node.items()
         }
-    return [with_current_names(item, names) for item in node] if isinstance(node, list) else node
+    return [with_current_names(item, modules) for item in node] if isinstance(node, list) else node
 
 
 def settings(config: Config) -> dict[str, Any]:
@@ -58,6 +55,6 @@ def settings(config: Config) -> dict[str, Any]:
     Studies, grids and unfinished runs are recognised by them.
     """
     flat = flatten(
-        with_current_names({k: v for k, v in config.items() if k not in PER_ATTEMPT}, _FIRST_NAMES)
+        with_current_names({k: v for k, v in config.items() if k not in PER_ATTEMPT}, _FIRST_PATHS)
     )
     return {key: value for key, value in flat.items() if key not in ADDED or value != ADDED[key]}

@@ -9,9 +9,9 @@ from ctgexp.data.cohort import Cohort, Entry, join_copies, read_entries
 from ctgexp.data.folder_files import Files, by_id, in_subfolders, is_candidate, without_signal
 from ctgexp.data.patients import join_spellings
 from ctgexp.data.readers import SUFFIXES, TABLE_SUFFIXES, scan_record
-from ctgexp.data.readers.field_table import MOST_LISTED, FieldTable, scan_fields, with_row
 from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import OPTION_NAMES, ReadOptions
+from ctgexp.data.readers.record_tables.field_table import MOST_LISTED, FieldTable, scan_fields, with_row
 from ctgexp.data.record import Meta, Record
 from ctgexp.errors import InputError, SettingError, list_problems
 from ctgexp.system.console import note

@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 from ctgexp.data.readers import SUFFIXES, record_id
-from ctgexp.data.readers.arrays import ARRAY_SUFFIXES, holds_fhr
+from ctgexp.data.readers.formats.arrays import ARRAY_SUFFIXES, holds_fhr
 from ctgexp.data.readers.options import ReadOptions
 
 Files = dict[str, list[Path]]  # by record id

@@ -11,8 +11,8 @@ from scipy.signal import periodogram
 
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
+from ctgexp.interpretation.mantel import EPOCH_SECONDS, MS_PER_MINUTE, mantel_baseline
 from ctgexp.signal.gaps import bridge_gaps, runs
-from ctgexp.signal.mantel import EPOCH_SECONDS, MS_PER_MINUTE, mantel_baseline
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Ints, Mask, Signal
 

@@ -66,5 +66,9 @@ def _source(component: type) -> str:
 @cache
 def _shared_code() -> list[str]:
     package = Path(__file__).parents[1]
-    files = (path for part in ("signal", "encoders") for path in sorted((package / part).rglob("*.*")))
+    files = (
+        path
+        for part in ("signal", "interpretation", "encoders")
+        for path in sorted((package / part).rglob("*.*"))
+    )
     return [sha256_of(path) for path in files if path.suffix != ".pyc"]

@@ -7,8 +7,8 @@ import numpy as np
 
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
-from ctgexp.signal.measures import Measures
-from ctgexp.signal.occupancy import RATE_EDGES, STEP_EDGES, occupancy
+from ctgexp.interpretation.measures import Measures
+from ctgexp.interpretation.occupancy import RATE_EDGES, STEP_EDGES, occupancy
 from ctgexp.signal.smoothing import per_second
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Signal

@@ -9,8 +9,8 @@ import numpy as np
 
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
-from ctgexp.signal.figo import CLASSES, SEGMENT_S, Findings, classify
-from ctgexp.signal.morphology import analyse
+from ctgexp.interpretation.figo import CLASSES, SEGMENT_S, Findings, classify
+from ctgexp.interpretation.morphology import analyse
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Positive, Signal
 

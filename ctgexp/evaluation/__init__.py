@@ -1,1 +1,1 @@
-"""Folds, cross-validation, metrics and their intervals."""
+"""Making a result: folds, cross-validation, and the statistics of its predictions."""

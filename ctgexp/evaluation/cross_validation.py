@@ -14,7 +14,7 @@ from ctgexp.errors import RunError
 from ctgexp.evaluation.fold_result import FoldResult, read_fold, write_fold
 from ctgexp.evaluation.folds import Split
 from ctgexp.evaluation.predictions import prediction_table
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.learners.base import CannotSave, FitContext, History, Learner, not_saved
 from ctgexp.system import console
 from ctgexp.system.parallel import parallel_map

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ctgexp.analysis.blending import whole_records
 from ctgexp.data.cohort import Cohort
 from ctgexp.data.targets import Target
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, list_problems
-from ctgexp.evaluation.blending import whole_records
 from ctgexp.evaluation.folds import Protocol, Split
-from ctgexp.evaluation.metrics import measure_with_intervals
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.task import Task, check_fields, encode_samples
+from ctgexp.evaluation.stats.metrics import measure_with_intervals
+from ctgexp.evaluation.testbed import Task, check_fields, encode_samples
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Ints, Mask, Notice
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ctgexp.evaluation.folds import Split
-from ctgexp.evaluation.metrics import applicable, measure
 from ctgexp.evaluation.predictions import prediction_table
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.stats.metrics import applicable, measure
+from ctgexp.evaluation.testbed import Task
 from ctgexp.learners.base import Findings, History
 from ctgexp.system.console import note
 from ctgexp.system.storage import FORMAT, atomic

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ctgexp.data.cohort import Cohort
-from ctgexp.data.readers.field_table import MOST_LISTED
-from ctgexp.data.readers.score_table import ScoreRow, ScoreTable
+from ctgexp.data.readers.record_tables.field_table import MOST_LISTED
+from ctgexp.data.readers.record_tables.score_table import ScoreRow, ScoreTable
 from ctgexp.data.targets import Outcomes, Target
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, list_problems
@@ -16,7 +16,7 @@ from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.folds import Protocol, Split, record_splits
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.learners.base import NOT_PROBABILITIES, Findings
 from ctgexp.learners.samples import Samples
 from ctgexp.signal.cleaning import Cleaning

@@ -7,7 +7,7 @@ import pandas as pd
 from sklearn.linear_model import LogisticRegression
 
 from ctgexp.evaluation.folds import Split
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.learners.base import decide
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Floats

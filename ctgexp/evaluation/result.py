@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ctgexp.evaluation.fold_result import FoldResult
-from ctgexp.evaluation.metrics import applicable, measure, measure_with_intervals
 from ctgexp.evaluation.predictions import BASELINES, baseline_predictions
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.stats.metrics import applicable, measure, measure_with_intervals
+from ctgexp.evaluation.testbed import Task
 from ctgexp.types import Notice
 
 _CONSTANT_SCORES = 1e-6

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ctgexp.analysis.explanation import Explanation
 from ctgexp.data.record import Record
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import UnusableRecord
-from ctgexp.evaluation.explanation import Explanation
 from ctgexp.inference.ensemble import Ensemble, Fold
 from ctgexp.inference.over_time import PER_MINUTE, Inputs, cut_ends, inputs_over_time
 from ctgexp.inference.parts import in_batches

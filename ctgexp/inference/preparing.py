@@ -16,7 +16,7 @@ from ctgexp.data.resampling import refuse_long, resample
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.encoders.ranges import Ranges, ranges_of
 from ctgexp.errors import InputError, UnusableRecord
-from ctgexp.signal.false_signal import suspect_warning
+from ctgexp.signal.false_signal.detector import suspect_warning
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats
 

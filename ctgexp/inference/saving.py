@@ -14,7 +14,7 @@ from ctgexp.config.setup import MODEL_KEYS
 from ctgexp.encoders.ranges import widest
 from ctgexp.evaluation.external import ExternalTask
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.inference.manifest import Manifest, member_folder, part_folder
 from ctgexp.inference.own_files import pack_files, without_paths
 from ctgexp.inference.scoring import column_types

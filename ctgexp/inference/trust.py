@@ -18,7 +18,7 @@ _DATASET = "ctgexp.data", "ctgexp.inference.trust._Loads"
 _PARTS_OF_A_LEARNER = [
     ("ctgexp.networks", "ctgexp.networks.base.Network"),
     ("ctgexp.learners.gan", "ctgexp.learners.gan.objectives.Objective"),
-    ("ctgexp.learners.gan", "ctgexp.learners.gan.search.LatentSearch"),
+    ("ctgexp.learners.gan", "ctgexp.learners.gan.latent_search.LatentSearch"),
     ("ctgexp.learners.gan", "ctgexp.learners.gan.quality.ImageQuality"),
 ]
 # Key of the config -> the kind that it must be, and the kinds that may stand inside it.

@@ -9,9 +9,9 @@ import numpy as np
 from ctgexp.encoders.figo import WORST_CLASS
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import InputError
+from ctgexp.interpretation.figo import CLASSES
 from ctgexp.learners.base import NOT_PROBABILITIES, FitContext, History, Learner
 from ctgexp.learners.samples import Samples
-from ctgexp.signal.figo import CLASSES
 from ctgexp.types import Floats, Notice
 
 

@@ -5,10 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ctgexp.evaluation.comparison import Ranking, RunPair
-from ctgexp.evaluation.curves import mean_roc
-from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS
+from ctgexp.analysis.comparison import Ranking, RunPair
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.evaluation.stats.curves import mean_roc
+from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.forest import Estimate, forest_plot
 from ctgexp.report.page import write_page

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ctgexp.interpretation.review import Review
 from ctgexp.report.reading_text import jsog_level
 from ctgexp.report.style import BLUE, GREEN, GREY, RED
 from ctgexp.signal.gaps import long_gaps
-from ctgexp.signal.review import Review
 from ctgexp.types import Signal
 
 _STRIP_S = 1800

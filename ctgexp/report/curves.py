@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ctgexp.evaluation.curves import calibration_curve, decision_curve
+from ctgexp.evaluation.stats.curves import calibration_curve, decision_curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ctgexp.analysis.explanation import Explanation
 from ctgexp.data.record import Record
-from ctgexp.evaluation.explanation import Explanation
 from ctgexp.report.content import Plot, Section
 from ctgexp.report.style import BLUE, GREY, ORANGE, RED, label, new_figure
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ctgexp.signal.false_signal import Span
-from ctgexp.signal.jsog import DECELERATIONS, Segment, deceleration_class
-from ctgexp.signal.review import Review, duration
+from ctgexp.interpretation.jsog import DECELERATIONS, Segment, deceleration_class
+from ctgexp.interpretation.review import Review, duration
+from ctgexp.signal.false_signal.detector import Span
 
 _HEADER = "Minutes", "Lost", "Baseline", "Variability", "Contractions", "JSOG level (1–5)", "FIGO 2015"
 _MOST_SPANS = 6

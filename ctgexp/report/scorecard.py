@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.report.content import Table
 
 TITLES = {

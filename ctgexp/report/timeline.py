@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ctgexp.evaluation.timeline import Content
+from ctgexp.analysis.timeline import Content
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.page import write_figures, write_page
 from ctgexp.report.style import GREY, PALETTE, label, new_figure

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ctgexp.evaluation.finished import predictions_fingerprint
+from ctgexp.analysis.finished import predictions_fingerprint
 from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import write_report
 from ctgexp.system.storage import FORMAT, write_csv, write_json, write_yaml

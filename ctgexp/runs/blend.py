@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ctgexp.data.cohort import Cohort
-from ctgexp.errors import InputError
-from ctgexp.evaluation.blending import (
+from ctgexp.analysis.blending import (
     blend_scores,
     check_blendable,
     inherited_notices,
     unscored_records,
     whole_records,
 )
+from ctgexp.data.cohort import Cohort
+from ctgexp.errors import InputError
 from ctgexp.evaluation.external import External, ExternalTask, mark_overlap
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.manifest import MANIFEST
 from ctgexp.inference.saving import save_blend

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from ctgexp.analysis.comparison import Ranking, rank_runs
+from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.upgrade import with_current_names
 from ctgexp.data.cohort import Cohort
 from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError
-from ctgexp.evaluation.comparison import Ranking, rank_runs
-from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.report.export.analysis import analyses
 from ctgexp.report.export.folder import Paper
 from ctgexp.runs.stored import StoredRun

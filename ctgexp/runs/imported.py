@@ -7,7 +7,7 @@ from typing import Any
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import output_folder
-from ctgexp.data.readers.score_table import read_scores
+from ctgexp.data.readers.record_tables.score_table import read_scores
 from ctgexp.errors import SettingError
 from ctgexp.evaluation.imported import evaluate_scores
 from ctgexp.runs.attempt import Attempt

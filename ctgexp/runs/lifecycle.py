@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock, Timeout
 
+from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.compose import PER_ATTEMPT, Config
 from ctgexp.config.live import Live, nodes_in, portable
 from ctgexp.config.setup import output_folder
 from ctgexp.errors import InputError, Outage, RunError
 from ctgexp.evaluation.cross_validation import OnEpoch, Watcher
-from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.folds import Split
 from ctgexp.evaluation.result import Result

@@ -13,10 +13,10 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.cache import encode_records
 from ctgexp.errors import InputError, list_problems
-from ctgexp.evaluation.task import check_fields, for_training
+from ctgexp.evaluation.testbed import check_fields, for_training
 from ctgexp.learners.base import FROZEN_TAG, FitContext
-from ctgexp.learners.classifier import Classifier
-from ctgexp.learners.pretraining import pretrain_network
+from ctgexp.learners.neural.classifier import Classifier
+from ctgexp.learners.neural.pretraining import pretrain_network
 from ctgexp.learners.samples import Samples
 from ctgexp.learners.seen import Seen
 from ctgexp.runs.attempt import Attempt

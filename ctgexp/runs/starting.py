@@ -10,7 +10,7 @@ from ctgexp.config.live import portable
 from ctgexp.config.setup import Setup
 from ctgexp.config.upgrade import settings
 from ctgexp.errors import InputError, SettingError, list_changes
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.inference.ensemble import model_folder
 from ctgexp.inference.manifest import MANIFEST, Manifest, member_folder
 from ctgexp.learners.seen import Seen
@@ -22,7 +22,7 @@ from ctgexp.types import Notice
 if TYPE_CHECKING:  # a tabular model never waits for torch to load
     from torch import Tensor
 
-    from ctgexp.learners.transfer import Pretrained
+    from ctgexp.learners.neural.transfer import Pretrained
 
 FOLDER = "pretrained"  # among a pretraining run's artifacts
 _DESCRIPTION = "pretrained.json"
@@ -88,7 +88,7 @@ def _changes(theirs: Config, ours: Config, prefixes: Sequence[str]) -> str:
 
 def _read(reference: str) -> tuple["Pretrained", Config]:
     """Of a supervised run, the network of its first fold. None of its code is run."""
-    from ctgexp.learners.transfer import Pretrained
+    from ctgexp.learners.neural.transfer import Pretrained
     from ctgexp.networks.weights import WEIGHTS, read_tensors
 
     with _folder(reference) as folder:

@@ -9,13 +9,13 @@ from typing import Any, cast
 import yaml
 from omegaconf import OmegaConf
 
+from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import CONFIG_ERRORS, Config, compose_config
 from ctgexp.config.live import unbuildable
 from ctgexp.config.setup import output_folder
 from ctgexp.config.upgrade import with_current_names
 from ctgexp.errors import InputError, SettingError
-from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.inference.trust import refuse_foreign_code
 
 

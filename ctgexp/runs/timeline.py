@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ctgexp.analysis.timeline import Content, TimedScores, alarms, fixed_alarm, points
+from ctgexp.analysis.timeline_controls import control_values, controls
 from ctgexp.data.cohort import Cohort
 from ctgexp.data.record import Record
 from ctgexp.errors import InputError, list_problems
-from ctgexp.evaluation.metrics import class_scores
-from ctgexp.evaluation.timeline import Content, TimedScores, alarms, fixed_alarm, points
-from ctgexp.evaluation.timeline_controls import control_values, controls
+from ctgexp.evaluation.stats.metrics import class_scores
 from ctgexp.inference.ensemble import Ensemble, require_model
 from ctgexp.inference.over_time import cut_ends, scores_over_time
 from ctgexp.learners.base import decide

@@ -11,7 +11,7 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.evaluation.cross_validation import CrossValidation, cross_validate
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.result import combine_folds
-from ctgexp.evaluation.task import Task, for_training, prepare_task
+from ctgexp.evaluation.testbed import Task, for_training, prepare_task
 from ctgexp.inference.saving import save_model
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt

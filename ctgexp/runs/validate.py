@@ -17,7 +17,7 @@ from ctgexp.evaluation.external import common_records, mark_overlap, prepare_ext
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.inference.ensemble import Ensemble, model_folder
 from ctgexp.inference.manifest import LATER_REPEATS, Manifest
 from ctgexp.inference.parts import Part

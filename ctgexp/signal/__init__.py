@@ -1,1 +1,1 @@
-"""Cleaning, windows and morphology, in NumPy and SciPy alone."""
+"""Cleaning, windows and augmentation, in NumPy and SciPy alone."""

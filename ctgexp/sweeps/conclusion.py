@@ -9,7 +9,7 @@ import optuna
 import pandas as pd
 from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 
-from ctgexp.report.search import SearchResult, print_search, write_search
+from ctgexp.report.search_report import SearchResult, print_search, write_search
 from ctgexp.runs.attempt import stored_config
 from ctgexp.system import console
 from ctgexp.system.output import write_output

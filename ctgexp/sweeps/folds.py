@@ -18,7 +18,7 @@ from ctgexp.config.compose import PER_ATTEMPT, Config, only_resumes
 from ctgexp.config.setup import build_setup
 from ctgexp.errors import InputError, Outage, RunError, list_problems
 from ctgexp.evaluation.fold_result import read_fold
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import OpenRun

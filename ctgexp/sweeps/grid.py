@@ -8,13 +8,13 @@ from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ctgexp.analysis.comparison import rank_runs
 from ctgexp.config.build import checked
 from ctgexp.config.compose import Config
 from ctgexp.config.setup import build_setup, output_folder
 from ctgexp.config.upgrade import settings
 from ctgexp.data.cohort import Dataset
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
-from ctgexp.evaluation.comparison import rank_runs
 from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
 from ctgexp.runs.starting import starting_point
 from ctgexp.sweeps.jobs import Outcome, Plan, WholeRun

@@ -12,10 +12,10 @@ from optuna.trial import TrialState
 from ctgexp.config.setup import build_setup
 from ctgexp.data.cohort import Cohort
 from ctgexp.evaluation.fold_result import FoldResult
-from ctgexp.evaluation.metrics import measure
 from ctgexp.evaluation.result import combine_folds
+from ctgexp.evaluation.stats.metrics import measure
 from ctgexp.report.scorecard import TITLES
-from ctgexp.report.search import describe
+from ctgexp.report.search_report import describe
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import open_run
 from ctgexp.runs.starting import start_notices

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from ctgexp.analysis.finished import FinishedRun
 from ctgexp.errors import InputError
-from ctgexp.evaluation.finished import FinishedRun
 from ctgexp.system import console
 from ctgexp.tracking.run import TrackedRun
 from ctgexp.tracking.store import Store

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterable
 
-from ctgexp.evaluation.task import Task
+from ctgexp.evaluation.testbed import Task
 from ctgexp.system.versions import versions
 from ctgexp.types import Notice
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from ctgexp.learners.classifier import Classifier
+from ctgexp.learners.neural.classifier import Classifier
 from ctgexp.system import console
 from tests.helpers import TINY
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from ctgexp import InputError
 from ctgexp.data.fields import field_name, parse_field
-from ctgexp.data.readers.field_table import read_fields
 from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.score_table import read_scores
+from ctgexp.data.readers.record_tables.field_table import read_fields
+from ctgexp.data.readers.record_tables.score_table import read_scores
 
 FIELDS = {
     "007": {"pH": 7.14, "gestational_weeks": 39 + 3 / 7, "patient": "01", "Outcome": "Azidose"},

@@ -6,7 +6,7 @@ from ctgexp.config.build import build
 from ctgexp.config.compose import compose_config
 from ctgexp.config.setup import build_model
 from ctgexp.errors import InputError
-from ctgexp.signal.jsog import level
+from ctgexp.interpretation.jsog import level
 from tests.helpers import record_of
 
 TIME = np.arange(7200) / 4

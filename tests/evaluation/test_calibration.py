@@ -7,8 +7,8 @@ from scipy.stats import binomtest, bootstrap
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import average_precision_score, confusion_matrix, roc_auc_score
 
-from ctgexp.evaluation import curves
-from ctgexp.evaluation.metrics import applicable, intervals, measure, measure_with_intervals
+from ctgexp.evaluation.stats import curves
+from ctgexp.evaluation.stats.metrics import applicable, intervals, measure, measure_with_intervals
 from ctgexp.learners.base import NOT_PROBABILITIES
 from ctgexp.types import Notice
 

@@ -9,9 +9,9 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import ctgexp
-from ctgexp.evaluation.comparison import rank_runs
-from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.evaluation.metrics import measure_with_intervals
+from ctgexp.analysis.comparison import rank_runs
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.evaluation.stats.metrics import measure_with_intervals
 from ctgexp.report.comparison import ranking_remarks, ranking_table, rankings_json
 from ctgexp.system.storage import write_csv, write_json
 from tests.helpers import SMALL

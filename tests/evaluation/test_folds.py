@@ -10,7 +10,7 @@ from ctgexp.data.targets import Threshold
 from ctgexp.encoders.gaf import Gasf
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.evaluation.folds import Holdout, LeakError, LeakyImages, RecordFolds
-from ctgexp.evaluation.task import prepare_task
+from ctgexp.evaluation.testbed import prepare_task
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windowing
 

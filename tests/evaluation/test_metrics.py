@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import binomtest, bootstrap
 from sklearn import metrics
 
-from ctgexp.evaluation.metrics import intervals, measure
+from ctgexp.evaluation.stats.metrics import intervals, measure
 
 
 def table(seed, count=60, decimals=1, repeat=0):

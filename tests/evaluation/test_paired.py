@@ -5,8 +5,8 @@ from scipy.stats import norm
 from sklearn.metrics import roc_auc_score
 
 from ctgexp.errors import InputError
-from ctgexp.evaluation.metrics import measure
-from ctgexp.evaluation.paired import holm, paired_difference
+from ctgexp.evaluation.stats.metrics import measure
+from ctgexp.evaluation.stats.paired import holm, paired_difference
 
 
 def two_runs(records=120, seed=0, signals=(1.2, 0.6)):

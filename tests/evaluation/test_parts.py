@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ctgexp.evaluation.parts import parts_by_class, positives_by_part
+from ctgexp.analysis.anomaly_over_time import parts_by_class, positives_by_part
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from mlflow.store.tracking.dbmodels.initial_models import Base as FirstTables
 import ctgexp
 from ctgexp.data.simulator import simulate
 from ctgexp.errors import InputError, Interrupted
-from ctgexp.learners.tabular import Tabular
+from ctgexp.learners.tabular.base import Tabular
 from ctgexp.system.storage import path_of_uri
 from ctgexp.tracking.run import experiment_ids
 from ctgexp.tracking.store import Store

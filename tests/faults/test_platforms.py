@@ -12,7 +12,7 @@ from submitit.core.job_environment import SignalHandler
 
 from ctgexp.cli.commands import ui
 from ctgexp.cli.main import main
-from ctgexp.learners.training import EpochModule
+from ctgexp.learners.neural.loop import EpochModule
 from ctgexp.sweeps import study
 from ctgexp.system import console
 from tests.helpers import TINY

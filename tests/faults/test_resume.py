@@ -7,8 +7,8 @@ import pytest
 from filelock import FileLock
 
 import ctgexp
-from ctgexp.learners.classifier import Classifier
-from ctgexp.learners.training import EpochModule
+from ctgexp.learners.neural.classifier import Classifier
+from ctgexp.learners.neural.loop import EpochModule
 from ctgexp.runs.lifecycle import work_folder
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY

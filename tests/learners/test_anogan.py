@@ -14,9 +14,9 @@ from ctgexp.learners.base import FitContext
 from ctgexp.learners.gan.anogan import AnoGan
 from ctgexp.learners.gan.calibration import Calibration
 from ctgexp.learners.gan.findings import collapse_notices
+from ctgexp.learners.gan.latent_search import LatentSearch
 from ctgexp.learners.gan.module import GanModule
 from ctgexp.learners.gan.objectives import Dcgan, Wgan, WganGp
-from ctgexp.learners.gan.search import LatentSearch
 from tests.helpers import samples_of
 
 LAYOUT = Layout({"image": (2, 16, 16)}, {"image": "ab"}, 2)

@@ -16,15 +16,15 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVR, LinearSVC
 from sklearn.tree import DecisionTreeClassifier
+from tests.released.test_format_1 import SCORES, STORED, recordings
 
 import ctgexp
 from ctgexp.errors import InputError
-from ctgexp.learners import array_files
-from ctgexp.learners.array_files import load_arrays, save_arrays
-from ctgexp.learners.array_models import as_arrays
-from ctgexp.learners.estimators import DecisionTree
+from ctgexp.learners.tabular import array_files
+from ctgexp.learners.tabular.array_files import load_arrays, save_arrays
+from ctgexp.learners.tabular.array_models import as_arrays
+from ctgexp.learners.tabular.estimators import DecisionTree
 from tests.learners.test_tabular import cohort, fit
-from tests.released.test_format_1 import SCORES, STORED, recordings
 
 EVERYTHING = np.arange(90)
 ESTIMATORS = [

@@ -11,7 +11,7 @@ import ctgexp
 from ctgexp.config.setup import build_setup
 from ctgexp.data.in_memory import InMemory
 from ctgexp.data.record import Record
-from ctgexp.learners.training import Batches, to_batch
+from ctgexp.learners.neural.loop import Batches, to_batch
 from ctgexp.networks.backbone import PooledStages
 from ctgexp.networks.scaled import FROZEN
 from ctgexp.networks.signal import FhrNet

@@ -9,8 +9,8 @@ from scipy.stats import norm
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import RunError
 from ctgexp.learners.base import FitContext
-from ctgexp.learners.classifier import Classifier
-from ctgexp.learners.training import Batches
+from ctgexp.learners.neural.classifier import Classifier
+from ctgexp.learners.neural.loop import Batches
 from ctgexp.networks.base import Network
 from tests.helpers import samples_of
 

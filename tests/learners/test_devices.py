@@ -11,8 +11,8 @@ from safetensors.torch import save_file
 
 from ctgexp.config.setup import build_model, build_setup
 from ctgexp.errors import InputError
-from ctgexp.learners import hardware, training
 from ctgexp.learners.base import FitContext
+from ctgexp.learners.neural import hardware, loop
 from tests.helpers import config_of, samples_of
 
 CNN = "model=cnn8", "image_size=24", "model.members=1"
@@ -52,7 +52,7 @@ def test_on_apples_gpu_no_map_is_channels_last(workspace, monkeypatch):
 
     assert not maps_are_plain()
     on_apple = lambda module, device: hardware.plain_layout_on_mps(module, torch.device("mps"))  # noqa: E731
-    monkeypatch.setattr(training, "plain_layout_on_mps", on_apple)
+    monkeypatch.setattr(loop, "plain_layout_on_mps", on_apple)
     assert maps_are_plain()
 
 

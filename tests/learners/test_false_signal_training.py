@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 import torch
 
-from ctgexp.data.readers.fhrma import LAYOUTS
+from ctgexp.data.readers.formats.fhrma import LAYOUTS
 from ctgexp.data.simulator import simulate
-from ctgexp.learners.trace.__main__ import main
-from ctgexp.learners.trace.fhrma import part_of
-from ctgexp.signal import unet
-from ctgexp.signal.false_signal_inputs import detector_inputs
+from ctgexp.signal.false_signal import unet
+from ctgexp.signal.false_signal.inputs import detector_inputs
 from ctgexp.signal.gaps import runs
+from ctgexp.tools.__main__ import main
+from ctgexp.tools.fhrma import part_of
 
 
 def write(path, record):

@@ -16,9 +16,9 @@ from ctgexp.data.simulator import simulate
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import InputError
 from ctgexp.learners.base import FitContext
-from ctgexp.learners.estimator_files import load_estimators, save_estimators
-from ctgexp.learners.estimators import Ann, DecisionTree, RandomForest, Svm
-from ctgexp.learners.ph_ensemble import PhEnsemble, assign_inner_folds
+from ctgexp.learners.tabular.estimator_files import load_estimators, save_estimators
+from ctgexp.learners.tabular.estimators import Ann, DecisionTree, RandomForest, Svm
+from ctgexp.learners.tabular.ph_ensemble import PhEnsemble, assign_inner_folds
 from tests.helpers import TINY, samples_of
 
 NAMES = ["cause@60-0", "cause@10-0", "noise", "patchy", "unknown"]

@@ -9,10 +9,10 @@ import pytest
 from sklearn.metrics import roc_auc_score, roc_curve
 
 import ctgexp
+from ctgexp.analysis import timeline_controls
+from ctgexp.analysis.timeline import TimedScores, alarms, fixed_alarm, points
 from ctgexp.config.setup import build_model
 from ctgexp.data.simulated import Simulated
-from ctgexp.evaluation import timeline_controls
-from ctgexp.evaluation.timeline import TimedScores, alarms, fixed_alarm, points
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.over_time import inputs_over_time
 from ctgexp.signal.cleaning import Cleaning, FillWithMean

@@ -2,7 +2,7 @@ import pytest
 import torch
 
 from ctgexp.config.setup import build_model
-from ctgexp.learners.classifier import Classifier
+from ctgexp.learners.neural.classifier import Classifier
 from tests.helpers import choices_where, config_of
 
 NETWORKS = choices_where("model", lambda learner: isinstance(learner, Classifier))

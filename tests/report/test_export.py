@@ -11,7 +11,7 @@ from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 import ctgexp
-from ctgexp.evaluation.subgroups import Grouping
+from ctgexp.analysis.subgroups import Grouping
 from tests.helpers import SMALL, compile_latex
 
 SITES = ["=A&B_1 $x$"] * 50 + ["Plzeň 100%"] * 34 + ["small"] * 6

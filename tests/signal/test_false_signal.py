@@ -10,9 +10,9 @@ from benchmarks.clinical import on_fhrma
 from ctgexp.config.build import build
 from ctgexp.config.compose import compose_config
 from ctgexp.data.simulator import simulate
-from ctgexp.signal import unet
-from ctgexp.signal.false_signal import find_false_signal, suspect_warning
-from ctgexp.signal.false_signal_inputs import _running_median, detector_inputs
+from ctgexp.signal.false_signal import unet
+from ctgexp.signal.false_signal.detector import find_false_signal, suspect_warning
+from ctgexp.signal.false_signal.inputs import _running_median, detector_inputs
 
 TIME = np.arange(4 * 3600) / 4
 

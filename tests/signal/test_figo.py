@@ -8,9 +8,9 @@ from ctgexp.config.compose import compose_config
 from ctgexp.data.patterns import PATTERNS
 from ctgexp.data.simulator import simulate
 from ctgexp.errors import InputError
-from ctgexp.signal.figo import classify
-from ctgexp.signal.morphology import analyse
-from ctgexp.signal.review import figo_at_end, review
+from ctgexp.interpretation.figo import classify
+from ctgexp.interpretation.morphology import analyse
+from ctgexp.interpretation.review import figo_at_end, review
 from tests.helpers import TINY
 
 TIME = np.arange(4 * 3600) / 4

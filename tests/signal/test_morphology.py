@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import ctgexp
 from benchmarks.clinical import ANNOTATIONS, Agreement, read_annotations
 from ctgexp.data.simulator import simulate
-from ctgexp.signal.morphology import analyse
+from ctgexp.interpretation.morphology import analyse
 
 TIME = np.arange(4 * 2400) / 4
 NO_UC = np.full(len(TIME), np.nan)

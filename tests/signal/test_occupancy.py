@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ctgexp.signal.occupancy import RATE_EDGES, STEP_EDGES, occupancy
+from ctgexp.interpretation.occupancy import RATE_EDGES, STEP_EDGES, occupancy
 
 
 def zigzag(rate, step, seconds):

@@ -8,7 +8,7 @@ from hydra.errors import MissingConfigException
 
 from ctgexp.config.compose import explain
 from ctgexp.errors import InputError
-from ctgexp.learners.classifier import Classifier
+from ctgexp.learners.neural.classifier import Classifier
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 

@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp.evaluation.comparison import rank_runs
+    from ctgexp.analysis.comparison import rank_runs
     from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
     from ctgexp.system import console
     from ctgexp.system.storage import check_writable, write_json

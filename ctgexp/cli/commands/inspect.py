@@ -15,9 +15,9 @@ from ctgexp.cli.reading import add_reading_arguments, reader
 from ctgexp.config.build import checked
 from ctgexp.data.record import Record
 from ctgexp.errors import InputError, UnusableRecord, list_problems
+from ctgexp.interpretation.jsog import LevelTable, check_table
+from ctgexp.interpretation.review import Review, review
 from ctgexp.report import reading_text
-from ctgexp.signal.jsog import LevelTable, check_table
-from ctgexp.signal.review import Review, review
 from ctgexp.system import console
 from ctgexp.system.environment import conf_folder
 from ctgexp.system.parallel import parallel_map

@@ -14,8 +14,8 @@ from ctgexp.cli.reading import add_reading_arguments, reader, reading_options
 from ctgexp.data.fields import field_name, parse_field
 from ctgexp.data.folder import Folder
 from ctgexp.data.readers import record_id
-from ctgexp.data.readers.field_table import read_fields, with_row
-from ctgexp.data.readers.wfdb_files import WFDB_SUFFIXES
+from ctgexp.data.readers.formats.wfdb_files import WFDB_SUFFIXES
+from ctgexp.data.readers.record_tables.field_table import read_fields, with_row
 from ctgexp.data.record import Meta, Record
 from ctgexp.errors import InputError, SettingError, list_problems
 from ctgexp.inference.ensemble import Ensemble, model_folder, open_ensemble

@@ -3,14 +3,14 @@
 import unicodedata
 from pathlib import Path
 
-from ctgexp.data.readers.arrays import ARRAY_SUFFIXES, read_arrays
 from ctgexp.data.readers.channels import differs
-from ctgexp.data.readers.edf import read_edf
-from ctgexp.data.readers.fhrma import LAYOUTS, read_fhrma
 from ctgexp.data.readers.files import naming
+from ctgexp.data.readers.formats.arrays import ARRAY_SUFFIXES, read_arrays
+from ctgexp.data.readers.formats.edf import read_edf
+from ctgexp.data.readers.formats.fhrma import LAYOUTS, read_fhrma
+from ctgexp.data.readers.formats.wfdb_files import header_of, read_wfdb
 from ctgexp.data.readers.options import DEFAULTS, ReadOptions
-from ctgexp.data.readers.signal_table import read_signal_table
-from ctgexp.data.readers.wfdb_files import header_of, read_wfdb
+from ctgexp.data.readers.tables.signal_table import read_signal_table
 from ctgexp.data.record import Record
 from ctgexp.system.console import warn
 

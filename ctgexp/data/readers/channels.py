@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ctgexp.data.readers.options import NO_COLUMN, SAME_RATE, ReadOptions
-from ctgexp.data.readers.tables import quote_titles
+from ctgexp.data.readers.tables.grids import quote_titles
 from ctgexp.data.readers.titles import Role, columns_for, has_role
 from ctgexp.data.record import FS, Meta, missing_as_nan
 from ctgexp.data.resampling import on_clock

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ctgexp.data.readers.options import NO_COLUMN, ReadOptions
-from ctgexp.data.readers.tables import quote_titles
+from ctgexp.data.readers.tables.grids import quote_titles
 from ctgexp.data.spelling import title_key
 
 Role = Literal["fhr", "uc", "mhr", "time"]

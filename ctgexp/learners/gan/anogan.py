@@ -12,17 +12,17 @@ from torch import Tensor
 
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import InputError, SettingError
-from ctgexp.learners import training
 from ctgexp.learners.base import Findings, FitContext, History, Learner
 from ctgexp.learners.gan import findings
 from ctgexp.learners.gan.calibration import Calibration
+from ctgexp.learners.gan.latent_search import LatentSearch, Redrawn
 from ctgexp.learners.gan.module import GanModule, MakeOptimizer
 from ctgexp.learners.gan.monitor import Monitor, read_samples
 from ctgexp.learners.gan.objectives import Objective
 from ctgexp.learners.gan.pair import Pair
 from ctgexp.learners.gan.quality import ImageQuality
-from ctgexp.learners.gan.search import LatentSearch, Redrawn
-from ctgexp.learners.hardware import has_bf16, refuse_if_too_large
+from ctgexp.learners.neural import loop
+from ctgexp.learners.neural.hardware import has_bf16, refuse_if_too_large
 from ctgexp.learners.samples import Samples
 from ctgexp.networks.gan import Critic, Generator
 from ctgexp.networks.weights import WEIGHTS, read_tensors, write_tensors
@@ -95,7 +95,7 @@ class AnoGan(Learner):
         self.pair.fit_range(torch.from_numpy(chunk.load("image")) for chunk in normals.chunks(_CHUNK))
         module = GanModule(
             self.pair,
-            training.Batches(normals, self.batch_size),
+            loop.Batches(normals, self.batch_size),
             context,
             objective=self.objective,
             optimizers=(self._optimizer(self.lr), self._optimizer(self.critic_lr or self.lr)),
@@ -104,7 +104,7 @@ class AnoGan(Learner):
             monitor=Monitor(held_out, self._judge, context.folder, context.seed),
         )
         mixed = self.bf16 and has_bf16(context.trainer.get("accelerator", "auto"))
-        history, device = training.train(module, context, precision="bf16-mixed" if mixed else "32-true")
+        history, device = loop.train(module, context, precision="bf16-mixed" if mixed else "32-true")
         self.pair.to(device).requires_grad_(False).eval()
 
         self.start_codes = self.pair.codes(self.search.starts, context.seed)

@@ -14,7 +14,7 @@ from torch.nn import functional
 from torch_fidelity.feature_extractor_inceptionv3 import URL_INCEPTION_V3, FeatureExtractorInceptionV3
 
 from ctgexp.errors import InputError
-from ctgexp.learners.hardware import plain_layout_on_mps
+from ctgexp.learners.neural.hardware import plain_layout_on_mps
 from ctgexp.networks.weights import find_weights, read_tensors
 from ctgexp.system.console import note
 from ctgexp.system.environment import offline

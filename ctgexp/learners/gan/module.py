@@ -12,7 +12,7 @@ from ctgexp.learners.base import FitContext
 from ctgexp.learners.gan.monitor import Monitor
 from ctgexp.learners.gan.objectives import Objective
 from ctgexp.learners.gan.pair import Pair
-from ctgexp.learners.training import Batch, Batches, EpochModule
+from ctgexp.learners.neural.loop import Batch, Batches, EpochModule
 
 MakeOptimizer = Callable[[Iterable[nn.Parameter]], Optimizer]
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from ctgexp.analysis.comparison import Ranking
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.analysis.population import field_table
 from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError, name_choices
-from ctgexp.evaluation.comparison import Ranking
-from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.evaluation.population import field_table
 from ctgexp.report.comparison import OF_THE_SETTING, UNMARKED
 
 _DATA_TITLES = {"ctu_uhb": "CTU-UHB"}

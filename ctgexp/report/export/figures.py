@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 from matplotlib.transforms import blended_transform_factory
 
-from ctgexp.evaluation.curves import mean_precision_recall, mean_roc
-from ctgexp.evaluation.finished import FinishedRun
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.evaluation.stats.curves import mean_precision_recall, mean_roc
 from ctgexp.report.curves import Styled, draw_calibration, draw_decision_curve
 from ctgexp.report.export.analysis import Analysis, own_notices
 from ctgexp.report.export.tables import NO_DATA, field_title

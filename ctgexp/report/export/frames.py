@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.analysis.population import characteristics, flow
+from ctgexp.analysis.subgroups import Grouping, subgroups
 from ctgexp.errors import InputError
-from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.evaluation.population import characteristics, flow
-from ctgexp.evaluation.subgroups import Grouping, subgroups
 from ctgexp.report.comparison import PAIR_COLUMNS, pair_json
 from ctgexp.report.export.analysis import Analysis
 from ctgexp.report.scorecard import ALL_TITLES

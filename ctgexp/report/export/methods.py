@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ctgexp.evaluation.finished import FinishedRun
-from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, RESAMPLES
-from ctgexp.evaluation.population import flow
-from ctgexp.evaluation.subgroups import Grouping
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.analysis.population import flow
+from ctgexp.analysis.subgroups import Grouping
+from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS, RESAMPLES
 from ctgexp.report.export.analysis import Analysis, data_title
 
 _SOURCES = {

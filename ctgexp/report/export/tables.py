@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ctgexp.analysis.population import EVERYONE
 from ctgexp.data.fields import HEADER_LABELS
-from ctgexp.evaluation.metrics import FEWEST_OF_A_CLASS, RESAMPLES, rarest_class
-from ctgexp.evaluation.population import EVERYONE
+from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS, RESAMPLES, rarest_class
 from ctgexp.report.comparison import difference_cells, seed_spread
 from ctgexp.report.export.analysis import Analysis
 from ctgexp.report.export.latex import Header, LatexTable, Row

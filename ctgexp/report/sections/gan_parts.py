@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from ctgexp.evaluation.parts import EXTREMES, part_scores, parts_by_class, positives_by_part
+from ctgexp.analysis.anomaly_over_time import EXTREMES, part_scores, parts_by_class, positives_by_part
 from ctgexp.report.content import Plot, RunInfo, Section, Table
 from ctgexp.report.style import class_colour, label, legend, new_figure
 from ctgexp.types import Floats

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from sklearn.metrics import confusion_matrix, precision_recall_curve, roc_curve
 
-from ctgexp.evaluation.curves import decision_curve
 from ctgexp.evaluation.external import ExternalTask
 from ctgexp.evaluation.imported import ImportedTask
-from ctgexp.evaluation.metrics import class_scores
 from ctgexp.evaluation.result import Result
+from ctgexp.evaluation.stats.curves import decision_curve
+from ctgexp.evaluation.stats.metrics import class_scores
 from ctgexp.report.content import Plot, RunInfo, Section
 from ctgexp.report.curves import draw_calibration, draw_decision_curve
 from ctgexp.report.scorecard import ALL_TITLES, scorecard, with_interval

@@ -67,7 +67,7 @@ cv:
   repeats: 1
   seed: 0
 model:
-  _target_: ctgexp.learners.timm_classifier.TimmClassifier
+  _target_: ctgexp.learners.neural.timm_classifier.TimmClassifier
   lr: 0.003
   batch_size: 32
   optimizer: adamw

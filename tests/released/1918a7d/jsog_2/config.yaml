@@ -161,6 +161,6 @@ cv:
 model:
   undersample: 2
   smote: true
-  _target_: ctgexp.learners.estimators.Svm
+  _target_: ctgexp.learners.tabular.estimators.Svm
   c: 0.01
   iterations: 100000

@@ -62,7 +62,7 @@ cv:
   repeats: 1
   seed: 0
 model:
-  _target_: ctgexp.learners.ph_ensemble.PhEnsemble
+  _target_: ctgexp.learners.tabular.ph_ensemble.PhEnsemble
   c:
   - 0.25
   - 0.5

@@ -85,7 +85,7 @@ cv:
   repeats: 1
   seed: 0
 model:
-  _target_: ctgexp.learners.classifier.Classifier
+  _target_: ctgexp.learners.neural.classifier.Classifier
   lr: 0.003
   batch_size: 32
   optimizer: adamw

@@ -148,6 +148,6 @@ metadata: []
 model:
   undersample: 2
   smote: true
-  _target_: ctgexp.learners.estimators.Svm
+  _target_: ctgexp.learners.tabular.estimators.Svm
   c: 0.01
   iterations: 100000

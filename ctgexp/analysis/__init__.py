@@ -1,0 +1,1 @@
+"""Questions to finished results: comparison, subgroups, timelines and blends."""

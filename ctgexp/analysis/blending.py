@@ -1,0 +1,124 @@
+"""The mean of runs that met the same folds. Nothing is fitted, so no test score can choose a weight."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.data.cohort import Cohort
+from ctgexp.data.targets import Outcomes, Target
+from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.errors import InputError
+from ctgexp.evaluation.fold_result import FoldResult
+from ctgexp.evaluation.folds import Protocol
+from ctgexp.evaluation.predictions import prediction_table
+from ctgexp.evaluation.result import Result, combine_folds
+from ctgexp.evaluation.stats.metrics import class_scores, measure
+from ctgexp.evaluation.testbed import Task
+from ctgexp.learners.base import NOT_PROBABILITIES, NOT_SAVED, Findings
+from ctgexp.learners.samples import Samples
+from ctgexp.signal.cleaning import Cleaning
+from ctgexp.signal.windows import Windowing
+from ctgexp.types import Floats, Notice
+
+_FOR_THE_REPORT = Pipeline(Cleaning({}), Windowing(60, min_signal=0, pad=True), [])
+_FOUND_ANEW = ("constant", "training_overlap", "incomplete_blend", NOT_SAVED)  # the tags of notices
+
+
+def check_blendable(runs: Sequence[FinishedRun]) -> None:
+    if len(runs) < 2:
+        raise InputError("a blend is the mean of two runs or more. Name them: ctgexp blend RUN RUN.")
+    for number, run in enumerate(runs):
+        if run.id in [earlier.id for earlier in runs[:number]]:
+            raise InputError(f"{run.name} ({run.id[:8]}) is named twice. Every run has the same weight.")
+        if run.summary["leaky"]:
+            raise InputError(
+                f"{run.name} splits images, so its records have no folds. Train it with cv=records."
+            )
+        if NOT_PROBABILITIES in run.summary["notices"]:
+            raise InputError(
+                f"the scores of {run.name} are no probabilities, so a mean with others has no meaning. "
+                "Calibrate them inside its training folds, as with CalibratedClassifierCV."
+            )
+        if cause := _why_other_folds(run.setting, runs[0].setting):
+            raise InputError(
+                f"{run.name} cannot be blended with {runs[0].name}, which met other folds: "
+                f"{cause}. Run both with the same dataset, target and cv settings."
+            )
+
+
+def _why_other_folds(mine: Mapping[str, str], other: Mapping[str, str]) -> str | None:
+    key = next((key for key in mine if mine[key] != other[key]), None)
+    if key == "folds":
+        return "the folds or labels differ (cv.seed, target.seed or target.undersample)"
+    return key and f"the {key} differs ({mine[key]}, not {other[key]})"
+
+
+def whole_records(
+    kind: type[Task],
+    cohort: Cohort,
+    target: Target,
+    outcomes: Outcomes,
+    protocol: Protocol,
+    unscored: Mapping[str, str],
+) -> Task:
+    """A task for scores that exist already: one sample, without inputs, for each record but `unscored`."""
+    kept = np.array([i for i, entry in enumerate(outcomes.entries) if entry.id not in unscored], dtype=int)
+    columns = outcomes.patients[kept], 0 * kept, outcomes.labels[kept], outcomes.values[kept]
+    samples = Samples({}, np.arange(len(kept)), kept, *columns)
+    splits = protocol.splits(outcomes.labels, outcomes.patients)
+    excluded = dict(sorted({**unscored, **cohort.skipped, **outcomes.excluded}.items()))
+    task = kind(cohort, target, outcomes, _FOR_THE_REPORT, protocol, samples, splits, excluded)
+    for split in splits:
+        if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in task.sides(split)):
+            raise InputError(
+                f"so few records have a score from every model that fold {split.fold} lacks a class. "
+                "Leave out the model that excludes the most."
+            )
+    return task
+
+
+def unscored_records(runs: Sequence[FinishedRun]) -> dict[str, str]:
+    return {
+        record: f"{run.name}: {reason}"
+        for run in reversed(runs)
+        for record, reason in run.summary["excluded"].items()
+    }
+
+
+def inherited_notices(runs: Sequence[FinishedRun]) -> list[Notice]:
+    """A warning about any run is one about the blend. It names its runs, unless all of them have it."""
+    notices = []
+    for tag in dict.fromkeys(tag for run in runs for tag in run.summary["notices"] if tag not in _FOUND_ANEW):
+        texts = [(run.name, run.summary["notices"][tag]) for run in runs if tag in run.summary["notices"]]
+        shared = len(texts) == len(runs) and len({text for _, text in texts}) == 1
+        notices.append(Notice(tag, texts[0][1] if shared else " ".join(f"{n}: {text}" for n, text in texts)))
+    excluded = [set(run.summary["excluded"]) for run in runs]
+    if lost := len(set.union(*excluded) - set.intersection(*excluded)):
+        text = f"{lost:,} records are left out, because only some of the blended runs could score them."
+        notices.append(Notice("incomplete_blend", text))
+    return notices
+
+
+def blend_scores(
+    task: Task, runs: Sequence[FinishedRun], notices: Sequence[Notice], cutoffs: Floats | None = None
+) -> Result:
+    """Without `cutoffs`, each fold's threshold is its training records' share of positives.
+
+    The metrics `part_N/auc` are those of the runs, on the records of the blend.
+    """
+    tables = [run.predictions.set_index(["repeat", "record"]) for run in runs]
+    folds, keys = [], []
+    for split in task.splits:
+        train, test = task.sides(split)
+        rows = [(split.repeat, task.outcomes.entries[position].id) for position in test.records]
+        scores = np.mean([class_scores(table.loc[rows]) for table in tables], axis=0)
+        limits = np.bincount(train.labels) / len(train) if cutoffs is None else cutoffs
+        predictions = prediction_table(task, split, test, scores, limits)
+        folds.append(FoldResult(split, scores, limits, predictions, [], Findings(), Path()))
+        keys += rows
+    result = combine_folds(task, folds, notices)
+    alone = {f"part_{n}/auc": measure(table.loc[keys].reset_index())["auc"] for n, table in enumerate(tables)}
+    return replace(result, metrics=result.metrics | alone)

@@ -1,0 +1,125 @@
+"""A finished run, read back from its artifacts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from ctgexp.errors import InputError
+from ctgexp.evaluation.stats.metrics import applicable, measure, measure_with_intervals
+from ctgexp.system.storage import fingerprint, read_predictions, read_versioned
+from ctgexp.types import Notice
+
+_COLUMNS = ["record", "repeat", "label", "score", "patient"]
+_RECOMPUTED = ("auc", "pr_auc", "brier", "accuracy")
+
+
+def predictions_fingerprint(predictions: pd.DataFrame) -> str:
+    """It changes with any record's fold, label or score, and not with the order of the rows."""
+    rows = predictions[["record", "repeat", "fold", "label", "score"]].round(9)
+    return fingerprint(sorted(rows.to_numpy().tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class FinishedRun:
+    summary: dict[str, Any]
+    predictions: pd.DataFrame
+    config: dict[str, Any] = field(default_factory=dict)  # as it was stored; empty if that is lost
+    seeds: Sequence["FinishedRun"] = ()  # if this is the mean of runs that differ only in `seed`
+
+    @classmethod
+    def read(
+        cls, summary: Path, predictions: Path | None = None, config: Path | None = None
+    ) -> "FinishedRun":
+        """From a `summary.json`. `predictions.csv` and `config.yaml` are beside it unless they are given."""
+        content, predictions = read_versioned(summary), predictions or summary.with_name("predictions.csv")
+        try:
+            run = cls(
+                content,
+                read_predictions(predictions),
+                _read_config(config or summary.with_name("config.yaml")),
+            )
+            if run.predictions[_COLUMNS].empty:
+                raise ValueError("it has no rows")
+            mismatch = run._mismatch()
+        except (OSError, ValueError, KeyError) as error:
+            raise InputError(
+                f"{predictions} is missing or damaged ({error}). Restore it from a copy."
+            ) from error
+        if mismatch:
+            raise InputError(
+                f"{predictions} no longer matches {summary.name}: {mismatch}. Restore both from the same "
+                "run, or score changed predictions with `ctgexp evaluate FILE`."
+            )
+        run._widen_empty_intervals()
+        return run
+
+    def measure(self, rows: pd.DataFrame) -> dict[str, float]:
+        """The metrics that apply to this run, with their intervals, on some of its predictions."""
+        notices = [Notice(*notice) for notice in self.summary["notices"].items()]
+        return applicable(measure_with_intervals(rows), notices)
+
+    def _widen_empty_intervals(self) -> None:
+        """The first release gave a share of 0 or 1 an interval of no width."""
+        stored = self.metrics
+        if empty := [name for name in stored if stored.get(f"{name}_low") == stored.get(f"{name}_high", "")]:
+            exact, ends = self.measure(self.predictions), ("low", "high")
+            stored |= {key: exact[key] for name in empty for end in ends if (key := f"{name}_{end}") in exact}
+
+    def _mismatch(self) -> str | None:
+        measured = measure(self.predictions)
+        for name in _RECOMPUTED:
+            value = measured.get(name, math.nan)
+            if name in self.metrics and not math.isclose(value, self.metrics[name], abs_tol=1e-8):
+                return f"it gives {name} {value:.4f}, and the summary says {self.metrics[name]:.4f}"
+        stored = self.summary.get("predictions_fingerprint")  # the first release wrote none
+        if stored and stored != predictions_fingerprint(self.predictions):
+            return "its records, folds or scores were changed"
+        return None
+
+    @property
+    def id(self) -> str:
+        return self.summary["run_id"]
+
+    @property
+    def name(self) -> str:
+        return self.summary["name"]
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        return self.summary["metrics"]
+
+    @property
+    def seed(self) -> int | None:
+        """Of training. A run that trained nothing has none."""
+        seed = self.config.get("seed")
+        return seed if isinstance(seed, int) else None
+
+    @property
+    def members(self) -> Sequence["FinishedRun"]:
+        """The runs that this one stands for."""
+        return self.seeds or [self]
+
+    @property
+    def setting(self) -> dict[str, str]:
+        """What runs must share to be ranked together, from the coarsest to the finest."""
+        summary, provenance = self.summary, self.summary["provenance"]
+        shuffled = ", shuffled" if "shuffled" in summary["notices"] else ""
+        return {
+            "data": f"{summary['dataset']} [{provenance['fingerprint.data'][:6]}]",
+            "target": summary["target"] + shuffled,
+            "protocol": summary["protocol"],
+            "folds": provenance["fingerprint.folds"],
+        }
+
+
+def _read_config(path: Path) -> dict[str, Any]:
+    """A result can be compared without its settings."""
+    try:
+        return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError, yaml.YAMLError):
+        return {}

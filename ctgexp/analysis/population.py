@@ -1,0 +1,127 @@
+"""Who is in a result: the records' characteristics by outcome, and why others were left out."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.data.cohort import Entry
+
+EVERYONE = "all"  # beside the names of the classes
+CHARACTERISTICS = [
+    "field",
+    "level",
+    "outcome",
+    "records",
+    "missing",
+    "count",
+    "percent",
+    "median",
+    "q1",
+    "q3",
+    "note",
+]
+_IDENTIFIERS = ("patient", "database_id", "second_stage_sample")
+_DURATIONS = ["first_stage_minutes", "second_stage_minutes"]  # CTU-UHB has -1 where there was none
+_MOST_CODES, _MOST_TEXTS = 4, 12  # the values of a field that are counted one by one
+_KINDS_OF_REASON = {
+    "outcome is missing": "the outcome is missing",
+    "to balance the classes": "left out to balance the classes",
+    "no prediction was given": "no prediction was given",
+    "no FHR signal": "no FHR signal",
+    "too short: ": "shorter than the window",
+    "mostly lost: ": "too much signal is lost in the window",
+}
+
+
+def field_table(entries: Sequence[Entry]) -> pd.DataFrame:
+    """Indexed by record: its `minutes`, its `signal_loss` (a share), and its fields."""
+    measured = pd.DataFrame([(e.minutes, e.signal_loss) for e in entries], columns=["minutes", "signal_loss"])
+    fields = pd.DataFrame([e.meta for e in entries], index=measured.index).replace([np.inf, -np.inf], np.nan)
+    for name in fields.columns.intersection(_DURATIONS):
+        fields[name] = fields[name].mask(pd.to_numeric(fields[name], errors="coerce") < 0)
+    fields = fields.rename(columns={name: f"{name}_field" for name in measured})
+    return pd.concat([measured, fields], axis=1).set_axis([entry.id for entry in entries])
+
+
+def is_numeric(values: pd.Series) -> bool:
+    return not any(isinstance(value, str) for value in values)
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:z.10g}"
+
+
+def characteristics(fields: pd.DataFrame, labels: pd.Series, classes: Sequence[str]) -> pd.DataFrame:
+    """One row for each field, level and outcome. Percentages are of the records whose value is known."""
+    sides = [(EVERYONE, labels >= 0), *((name, labels == label) for label, name in enumerate(classes))]
+    rows = [
+        {"field": "records", "outcome": outcome, "records": side.sum(), "missing": 0, "count": side.sum()}
+        | {"percent": 100 * side.mean()}
+        for outcome, side in sides
+    ]
+    for name, values in fields.drop(columns=list(_IDENTIFIERS), errors="ignore").items():
+        for level, note in _levels(values.dropna()):
+            for outcome, side in sides:
+                known = values[side].dropna()
+                row = {
+                    "field": name,
+                    "outcome": outcome,
+                    "records": side.sum(),
+                    "missing": side.sum() - len(known),
+                }
+                rows.append(row | ({"note": note} if note else _statistics(known, level)))
+    return pd.DataFrame(rows, columns=CHARACTERISTICS).astype({"count": "Int64"})
+
+
+def _levels(known: pd.Series) -> Iterator[tuple[Any, str]]:
+    """The values to count, or None for a median; and why a field is not described."""
+    distinct = known.unique()
+    if len(distinct) < 2:
+        yield None, "the same in every record" if len(distinct) else "never known"
+    elif not is_numeric(known):
+        if len(distinct) > _MOST_TEXTS or len(distinct) == len(known):  # it may name people
+            yield None, "free text"
+        else:
+            yield from ((text, "") for text in sorted(set(map(value_text, distinct))))
+    elif set(distinct) == {0, 1}:
+        yield "1", ""
+    elif len(distinct) <= _MOST_CODES and all(float(value).is_integer() for value in distinct):
+        yield from ((value_text(code), "") for code in sorted(distinct))
+    else:
+        yield None, ""
+
+
+def _statistics(known: pd.Series, level: str | None) -> dict[str, Any]:
+    if level is not None:
+        count = sum(value_text(value) == level for value in known)
+        return {"level": level, "count": count, "percent": 100 * count / len(known) if len(known) else np.nan}
+    return dict(zip(("q1", "median", "q3"), known.astype(float).quantile([0.25, 0.5, 0.75]), strict=True))
+
+
+def flow(run: FinishedRun) -> pd.DataFrame:
+    """From all records to those that were scored: `step`, `detail` and `records`."""
+    excluded, included = run.summary["excluded"], run.summary["n_records"]
+    tested = run.predictions.drop_duplicates("record")["label"]
+    reasons = Counter(_kind_of_reason(record, reason) for record, reason in excluded.items())
+    rows = [("assessed", "", included + len(excluded))]
+    rows += [("excluded", reason, count) for reason, count in reasons.most_common()]
+    rows += [("included", "", included)]
+    rows += [("training only", "", included - len(tested))] if included > len(tested) else []
+    rows += [("scored", "", len(tested))]
+    rows += [("outcome", name, (tested == label).sum()) for label, name in enumerate(run.summary["classes"])]
+    return pd.DataFrame(rows, columns=["step", "detail", "records"])
+
+
+def _kind_of_reason(record: str, reason: str) -> str:
+    """Without what is the record's own: its file, or its figures."""
+    for phrase, kind in _KINDS_OF_REASON.items():
+        if phrase in reason:
+            return kind
+    if re.search(rf"{re.escape(record)}\.[A-Za-z]", reason):
+        return "the file cannot be read, or has no row of outcomes"
+    return re.sub(r"\d+(\.\d+)?", "…", reason.replace(record, "…"))

@@ -1,0 +1,1 @@
+"""Readers of the formats that name their channels: WFDB, EDF, FHRMA, JSON and MATLAB."""

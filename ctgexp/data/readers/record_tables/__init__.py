@@ -1,0 +1,1 @@
+"""Tables with one row a record: outcomes, clinical fields and scores."""

@@ -1,0 +1,80 @@
+"""Any table whose rows name records, as text: outcomes, or predictions."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ctgexp.data.readers.files import naming
+from ctgexp.data.readers.options import ReadOptions
+from ctgexp.data.readers.record_tables.record_ids import Ids, find_ids, find_table, id_in, is_remark
+from ctgexp.data.readers.tables.grids import Grid, open_grids
+from ctgexp.data.readers.tables.thousands import without_thousands
+from ctgexp.data.readers.tables.workbooks import Row
+from ctgexp.errors import InputError
+from ctgexp.system.console import warn
+
+
+@dataclass(frozen=True)
+class RecordRow:
+    number: int  # from 1, as an editor shows it
+    record: str  # empty if it names none
+    cells: Row  # one for each title, unless there is a problem
+    problem: str = ""
+    line: str = "row"  # or column, in a transposed table
+
+    @property
+    def where(self) -> str:
+        return f"{self.line} {self.number}" + (f", record {self.record}" if self.record else "")
+
+
+@dataclass(frozen=True)
+class RecordRows:
+    name: str
+    titles: Row
+    id_at: int
+    rows: list[RecordRow]
+
+    def column(self, position: int) -> list[str]:
+        return [row.cells[position] for row in self.rows if not row.problem]
+
+    def settle_thousands(self, position: int, table_marks: set[str]) -> list[str]:
+        """Rewrite the cells of a column whose marks may group thousands, and give the warnings."""
+        written, doubt = without_thousands(self.column(position), table_marks)
+        for row, cell in zip((row for row in self.rows if not row.problem), written, strict=True):
+            row.cells[position] = cell
+        return [f"{self.name}: under {self.titles[position]}, {doubt}"] if doubt else []
+
+
+def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRows:
+    """`ids` are those of the recordings at hand, by which a column of any title is known to name them."""
+    with naming(path) as file:
+        grids = open_grids(file, replace(options, sheet=None), as_shown=True)  # `sheet` is the recordings'
+        grid, position = find_table(grids, options, ids)
+        titles = grid.head[position]
+        lines = {
+            number: cells
+            for number, cells in enumerate(grid.rows(position + 1), position + 2)
+            if any(map(str.strip, cells)) and not is_remark(cells)
+        }
+        id_at, rows, begun = find_ids(titles, list(lines.values()), options, ids), [], False
+        for number, cells in lines.items():
+            row = _record_row(number, cells, grid, len(titles), id_at, ids)
+            begun |= bool(row.record)
+            if begun or re.search(r"\d[.,]\d|\b\d+$", "\n".join(cells), re.M):  # else units, under the titles
+                rows.append(row)
+        if not begun:
+            raise InputError("no row under its titles names a record.")
+    texts = (text for row in rows for text in row.cells)
+    if grid.advice and (name := next((text for text in texts if not text.isascii()), None)):
+        warn(f"{file.name} is not Unicode, and was read as cp1252, giving {name[:40]!r}.{grid.advice}")
+    return RecordRows(file.name, titles, id_at, rows)
+
+
+def _record_row(number: int, cells: Row, grid: Grid, width: int, id_at: int, ids: Ids) -> RecordRow:
+    record, line = id_in("".join(cells[id_at : id_at + 1]), ids), "column" if grid.transposed else "row"
+    if not record:
+        return RecordRow(number, "", [], "it has values, but no record", line)
+    try:
+        return RecordRow(number, record, grid.fit(cells, width), "", line)
+    except InputError as error:
+        return RecordRow(number, record, [], f"it {error}", line)

@@ -1,0 +1,188 @@
+"""A recording as a table with one row a sample: CSV, TSV, text or xlsx."""
+
+import re
+from collections.abc import Iterator
+from itertools import compress, islice
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from ctgexp.data.readers.channels import (
+    HEART_RATES,
+    LARGEST,
+    Signals,
+    add_maternal,
+    doubt_unused,
+    one_signal,
+    refuse_no_heart_rate,
+    typical,
+)
+from ctgexp.data.readers.options import ReadOptions
+from ctgexp.data.readers.tables.cells import Column, numbers
+from ctgexp.data.readers.tables.grids import open_grids
+from ctgexp.data.readers.tables.plain_numbers import plain_columns
+from ctgexp.data.readers.tables.stray_rows import doubt_blanks, refuse_totals
+from ctgexp.data.readers.tables.table_columns import TableColumns, find_columns
+from ctgexp.data.readers.tables.timing import sample_times
+from ctgexp.data.readers.tables.workbooks import Row
+from ctgexp.data.readers.titles import Role, time_unit_of
+from ctgexp.data.record import FS
+from ctgexp.data.resampling import MAX_HOURS, on_clock, refuse_long
+from ctgexp.data.spelling import is_missing
+from ctgexp.errors import InputError
+from ctgexp.types import Signal
+
+_RDSAMP_GAIN = 100  # CTU-UHB's raw values are hundredths, at 4 Hz
+_RDSAMP_MISSING = -32768
+_DIGIT = re.compile(r"\d")
+_FEWEST_COUNTED = 60  # rows: no heart rate climbs by exactly 1 bpm for so long
+_MOST_EMPTY_ROWS = 3_000_000
+_BATCH = 500  # rows: so few lists at a time never wake the garbage collector
+
+Columns = dict[int, Column]
+
+
+def read_signal_table(path: Path, options: ReadOptions) -> Signals:
+    return read_columns(find_columns(open_grids(path, options), options), options)
+
+
+def read_columns(layout: TableColumns, options: ReadOptions) -> Signals:
+    if layout.time is None and options.rate is None:
+        raise InputError(
+            f"it has no time column, which leaves the rate open. Give it in Hz, as in "
+            f"{options.spell('rate', 4)}, or name the column of times: {options.spell('time_column', 1)}."
+        )
+    plain = plain_columns(layout)
+    for columns in [plain] if plain else _growing_columns(layout):
+        fhr, uc = _signal("fhr", layout, columns, options), _signal("uc", layout, columns, options)
+        refuse_totals(columns[layout.fhr[0]], fhr)
+        raw = _is_rdsamp(layout, columns, fhr)
+        times, period, doubts = _times(layout, columns, options, raw)
+    if layout.time is None:
+        doubts += doubt_blanks([columns[position] for position in layout.fhr + layout.uc], fhr)
+    if not any(layout.titles) and options.fhr_column is None and typical(uc) > typical(fhr):
+        raise InputError(
+            "its columns have no titles, and the last looks more like the heart rate than the one before it. "
+            f"Say which it is, as in {options.spell('fhr_column', layout.uc[0] + 1)}."
+        )
+    if len(fhr) > _FEWEST_COUNTED and (np.diff(fhr[1:]) == 1).all():
+        raise InputError(
+            f"{layout.name(layout.fhr[0])} counts the rows, and is no heart rate. Positions count from 1, "
+            f"with that column: try {options.spell('fhr_column', layout.fhr[0] + 2)}."
+        )
+    scale = options.scale or (_RDSAMP_GAIN if raw else 1)
+    fhr, uc = fhr / scale, np.where(uc == _RDSAMP_MISSING, np.nan, uc) / scale
+    refuse_no_heart_rate(
+        fhr,
+        f"If 15050 means 150.5 bpm, set {options.spell('scale', 100)}; "
+        f"if another column holds the FHR, give it, as in {options.spell('fhr_column', 2)}.",
+    )
+    order = slice(None, None, -1 if times[0] > times[-1] else 1)
+
+    def clocked(*signals: Signal) -> list[Signal]:
+        return on_clock(times[order], period, [values[order] for values in signals])
+
+    fhr, uc = clocked(fhr, uc)
+    signals = Signals(fhr, uc, rate=1 / period, doubts=doubts)
+    if layout.mhr:
+        add_maternal(signals, lambda: clocked(_signal("mhr", layout, columns, options) / scale)[0], options)
+    if np.isnan(uc).all():
+        doubt_unused(signals, layout.spare(), options)
+    return signals
+
+
+def _signal(role: Role, layout: TableColumns, columns: Columns, options: ReadOptions) -> Signal:
+    channels, problem = [], "which is not a measurement. Missing signal is written as 0, a blank, NaN or -."
+    for position in getattr(layout, role):
+        values = numbers(columns[position], problem)
+        if (huge := np.abs(values) > LARGEST).any():
+            raise columns[position].refusal(int(huge.argmax()), problem)
+        channels.append((layout.choice(position), values))
+    return one_signal(role, channels, len(columns[layout.fhr[0]].cells), options)
+
+
+def _is_rdsamp(layout: TableColumns, columns: Columns, fhr: Signal) -> bool:
+    """Sample numbers, and whole values that are heart rates in hundredths."""
+    if layout.time is None or not columns[layout.time].cells[-1].strip().isdigit():
+        return False
+    title = layout.titles[layout.time]
+    counts = not title or time_unit_of(title) == "samples"
+    return (
+        counts and HEART_RATES[0] <= typical(fhr) / _RDSAMP_GAIN <= HEART_RATES[1] and not (fhr % 1 > 0).any()
+    )
+
+
+def _times(
+    layout: TableColumns, columns: Columns, options: ReadOptions, raw: bool
+) -> tuple[Signal, float, list[str]]:
+    if layout.time is not None:
+        dates = None if layout.date is None else columns[layout.date]
+        return sample_times(columns[layout.time], dates, options, counts_at=FS if raw else None)
+    count, period = len(columns[layout.fhr[0]].cells), 1 / (options.rate or FS)
+    refuse_long(count * period)
+    return np.arange(count, dtype=np.float64) * period, period, []
+
+
+def _growing_columns(layout: TableColumns) -> Iterator[Columns]:
+    """The columns in use. A long file also gives its beginning, so that it can be refused before its end."""
+    used = {*layout.fhr, *layout.uc, *layout.mhr, layout.time, layout.date}
+    cells: dict[int, list[str]] = {position: [] for position in used if position is not None}
+    rows, width = layout.grid.rows(layout.start), len(layout.titles)
+    empty: list[int] = []  # rows that hold nothing, or only a comment
+    count, checkpoint = 0, 1.01 * MAX_HOURS * 3600 * FS
+    while batch := list(islice(rows, _BATCH)):
+        if set(map(len, batch)) != {width} or "#" in "".join(map(itemgetter(0), batch)):
+            for i, row in enumerate(batch):
+                if not row or _is_empty(row, layout):
+                    empty.append(count + i)
+                    batch[i] = [""] * width
+                elif len(row) != width:
+                    batch[i] = _fit(row, layout, count + i)
+        for position, column in cells.items():
+            column.extend(map(itemgetter(position), batch))
+        count += len(batch)
+        if len(empty) > _MOST_EMPTY_ROWS:
+            raise InputError(f"it has over {_MOST_EMPTY_ROWS:,} rows that hold no sample. Remove them.")
+        if count - len(empty) > checkpoint:
+            checkpoint *= 4
+            yield _samples(layout, cells, empty)
+    yield _samples(layout, cells, empty)
+
+
+def _is_empty(row: Row, layout: TableColumns) -> bool:
+    """A blank line, a comment, or a line of words among rows of several columns."""
+    first = row[0].strip()
+    if first.startswith("#") and not is_missing(first) and not first.endswith("!"):  # not Excel's #VALUE!
+        return True
+    is_value = first[:1].isdigit() or (first and is_missing(first))
+    return len(row) == 1 < len(layout.titles) and not is_value
+
+
+def _fit(row: Row, layout: TableColumns, position: int) -> Row:
+    try:
+        return layout.grid.fit(row, len(layout.titles))
+    except InputError as error:
+        raise InputError(f"row {layout.start + position + 1} {error}") from None
+
+
+def _samples(layout: TableColumns, cells: dict[int, list[str]], empty: list[int]) -> Columns:
+    """Without the rows that are no samples."""
+    kept = np.ones(len(cells[layout.fhr[0]]), dtype=bool)
+    kept[empty] = False
+    if layout.time is not None:
+        signals = [cells[position] for position in layout.fhr + layout.uc]
+        untimed = [row for row, time in enumerate(cells[layout.time]) if not time[-1:].isdigit()]
+        for row in untimed:  # rows of bare separators, and notes
+            if kept[row] and not _DIGIT.search(cells[layout.time][row]):
+                kept[row] = not all(is_missing(column[row]) for column in signals)
+    elif kept.any() and (len(layout.titles) == 1 or layout.grid.sheet is not None):
+        # Here a missing sample looks like an empty row, and dropping it would shift all that follow.
+        kept[: np.flatnonzero(kept)[-1]] = True
+    if kept.sum() < 2:
+        raise InputError(f"it holds {'only one sample' if kept.any() else 'titles, but no samples'}.")
+    rows, whole = layout.start + 1 + np.flatnonzero(kept), kept.all()
+    return {
+        position: Column(layout.name(position), column if whole else list(compress(column, kept)), rows)
+        for position, column in cells.items()
+    }

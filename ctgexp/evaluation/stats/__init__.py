@@ -1,0 +1,1 @@
+"""Metrics, their intervals, curves and paired tests, all from tables of predictions."""

@@ -1,0 +1,121 @@
+"""Where the heart rate leaves its baseline. Every signal here has one value a second, NaN where missing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import find_peaks
+
+from ctgexp.interpretation.baseline import Version
+from ctgexp.signal.gaps import bridge_gaps, fill_gaps
+from ctgexp.signal.smoothing import smooth
+from ctgexp.types import Signal
+
+MIN_BPM, MIN_S = 15, 15  # the guidelines' smallest event
+_SMALLEST_BPM = 8  # for a shallow deceleration
+_SMOOTHING_S = 11
+_EDGE_BPM = 5  # an excursion starts and ends this near the baseline
+_MAX_GAP_S = 30  # a longer dropout ends it
+_MIN_SEEN = 0.3
+# Two peaks are two excursions if the rate comes back by this share of the lesser, to within this distance.
+_RECOVERY, _RECOVERED_BPM = 0.6, 20
+# By version, and set on annotated records: see docs/clinical.md. Smoothing takes about 1 bpm off a peak.
+LEAST_BPM = {1: MIN_BPM, 2: MIN_BPM - 1}
+_RISE_EVIDENCE, _DIP_EVIDENCE = {1: 120, 2: 72}, {1: 120, 2: 118}
+_DEEP_BPM = {1: np.inf, 2: 25}
+
+
+@dataclass(frozen=True)
+class Excursion:
+    start: int
+    shape: Signal  # bpm from the baseline, positive in the excursion's own direction; short gaps bridged
+    height: float
+    trace: "_Trace"
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.shape)
+
+    @cached_property
+    def peak(self) -> int:
+        """The middle of the outermost part, which noise moves less than it does the outermost point."""
+        weights = np.maximum(self.shape - 0.8 * self.height, 0)
+        return self.start + round(weights @ np.arange(len(weights)) / weights.sum())
+
+    @property
+    def onset_s(self) -> float:
+        """How long it would take from the baseline to its full height, at the slope of its leading side."""
+        first = max(self.shape[0] / self.height, 0.15)
+        side = self.shape[: (self.shape >= 0.85 * self.height).argmax()]
+        return np.count_nonzero(side >= first * self.height) / max(0.85 - first, 0.2)
+
+    @cached_property
+    def roughness(self) -> float:
+        """The median size in bpm of the quick swings within three minutes of it."""
+        swings = np.sort(self.trace.swings[max(0, self.start - 180) : self.end + 180])
+        return float(swings[np.count_nonzero(swings >= 0) // 2])  # NaN sorts last
+
+    @cached_property
+    def evidence(self) -> float:
+        """How far it stands out from the trace around it, and how unlike an artefact it is.
+
+        The evidence is its area. That counts for less in rough signal, and where dropouts surround it or
+        the rate jumps, as when the monitor picks up the mother's pulse or counts every second beat.
+        """
+        area = self.trace.beyond_surroundings[self.start : self.end].sum()
+        seen = 1 - np.isnan(self.trace.offset[max(0, self.start - 45) : self.end + 45]).mean()
+        values = self.trace.offset[max(0, self.start - 2) : self.end + 2]
+        jump = np.abs(np.diff(values[~np.isnan(values)])).max() / self.height
+        return float(area * seen**2 * np.exp(-jump / 2) / (self.roughness + 0.5) ** 0.6)
+
+    @property
+    def convincing(self) -> bool:
+        return self.evidence * max(1, self.height / self.trace.deep_bpm) >= self.trace.min_evidence
+
+
+@dataclass(frozen=True)
+class _Trace:
+    """What the excursions of one direction share."""
+
+    offset: Signal  # from the baseline
+    beyond_surroundings: Signal  # from the baseline or the mean of eight minutes, whichever is nearer
+    swings: Signal
+    min_evidence: float
+    deep_bpm: float  # beyond this height, its evidence counts for more
+
+
+def find_excursions(
+    fhr: Signal, baseline: Signal, version: Version
+) -> tuple[list[Excursion], list[Excursion]]:
+    """The rises and the dips. Heights are measured on signal that was seen, never on a bridged gap."""
+    offset = fhr - baseline
+    smoothed = smooth(offset, _SMOOTHING_S)
+    bridged = np.nan_to_num(bridge_gaps(smoothed, 1, _MAX_GAP_S))
+    surroundings = uniform_filter1d(fill_gaps(fhr), 481) - baseline
+    swings = np.abs(smooth(fhr, 5) - smooth(fhr, 41))
+
+    def towards(sign: int, min_bpm: float, min_evidence: float, deep_bpm: float = np.inf) -> list[Excursion]:
+        beyond = np.fmax(sign * smoothed - np.maximum(sign * surroundings, 0), 0)
+        trace = _Trace(sign * offset, beyond, swings, min_evidence, deep_bpm)
+        return list(_delimit(np.maximum(sign * bridged, 0), min_bpm, trace))
+
+    rises = towards(1, LEAST_BPM[version], _RISE_EVIDENCE[version])
+    return rises, towards(-1, _SMALLEST_BPM, _DIP_EVIDENCE[version], _DEEP_BPM[version])
+
+
+def _delimit(distance: Signal, min_bpm: float, trace: _Trace) -> Iterator[Excursion]:
+    shape = np.pad(distance, 1)  # closes an excursion that the recording cuts short
+    peaks, found = find_peaks(shape + 1e-9 * np.arange(len(shape)), height=min_bpm, prominence=0)  # no ties
+    heights, back = found["peak_heights"], found["prominences"]
+    peaks = peaks[(back >= _RECOVERY * heights) & (heights - back < _RECOVERED_BPM)]
+    home = np.flatnonzero(shape < _EDGE_BPM)
+    after = np.searchsorted(home, peaks)
+    starts, ends = home[after - 1] + 1, home[after]
+    for index in np.flatnonzero(ends[:-1] > starts[1:]):
+        ends[index] = starts[index + 1] = peaks[index] + shape[peaks[index] : peaks[index + 1]].argmin()
+    seen = np.concatenate([[0, 0], np.cumsum(~np.isnan(trace.offset))])
+    kept = seen[ends] - seen[starts] >= np.maximum(MIN_S, _MIN_SEEN * (ends - starts))
+    for start, end in zip(starts[kept].tolist(), ends[kept].tolist(), strict=True):
+        yield Excursion(start - 1, shape[start:end], float(shape[start:end].max()), trace)

@@ -1,0 +1,155 @@
+"""A whole recording, cleaned, read and graded."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ctgexp.data.record import Record
+from ctgexp.errors import UnusableRecord
+from ctgexp.interpretation.figo import SEGMENT_S, Figo, FigoClass, classify
+from ctgexp.interpretation.jsog import LevelTable, Segment, grade
+from ctgexp.interpretation.morphology import Morphology, analyse
+from ctgexp.signal.cleaning import Cleaning, DropOutOfRange, DropSpikes
+from ctgexp.signal.false_signal.detector import FalseSignal, Span, find_false_signal
+from ctgexp.signal.gaps import runs
+from ctgexp.signal.smoothing import per_second
+from ctgexp.system.storage import FORMAT
+
+CLEAN = Cleaning({"range": DropOutOfRange(), "spikes": DropSpikes()})
+_MEMORY_S = 5400  # what a FIGO class looks back on; its longest rule takes 50 minutes
+_SLOW_BPM, _NOTABLE_S, _LONG_S = 110, 30, 180
+_SINUSOIDAL_MINUTES = 9  # of a segment's ten. The JSOG table has no row for that pattern
+_TACHYSYSTOLE = 5  # contractions in ten minutes
+
+
+@dataclass(frozen=True)
+class Review:
+    raw: Record
+    cleaned: Record
+    trace: Morphology
+    segments: Sequence[Segment]
+    false_signal: FalseSignal
+    figo: Sequence[Figo]  # one for each segment, from the signal up to its end
+
+    @property
+    def has_uc(self) -> bool:
+        return not np.isnan(self.raw.uc).all()
+
+    @property
+    def false_stretches(self) -> list[Span]:
+        return self.false_signal.stretches(self.false_signal.false)
+
+    @property
+    def doubtful_stretches(self) -> list[Span]:
+        return self.false_signal.stretches(self.false_signal.doubtful)
+
+    @property
+    def uc_unusable(self) -> list[Span]:
+        return list(zip(*(edges.tolist() for edges in runs(self.trace.uc_unusable)), strict=True))
+
+    def contractions(self, segment: Segment) -> int | None:
+        """Those that peak in it. None where UC is mostly unusable."""
+        start, end = int(segment.start_s), int(segment.end_s)
+        if np.isnan(self.trace.contraction_rate(start, end)):
+            return None
+        return sum(start <= event.peak_s < end for event in self.trace.of("contraction"))
+
+    def is_lower_bound(self, segment: Segment) -> bool:
+        """Whether its JSOG level rests on less than the whole trace, and so may be too low."""
+        span = slice(int(segment.start_s), int(segment.end_s))
+        untimed = (
+            span.start <= dip.peak_s < span.stop and self.trace.uc_unusable[int(dip.peak_s)]
+            for dip in self.trace.of("deceleration")
+        )
+        removed = self.false_signal.false[span].sum() >= _NOTABLE_S
+        wave = np.nansum(self.trace.sinusoidal[span.start // 60 : span.stop // 60]) >= _SINUSOIDAL_MINUTES
+        unknown = segment.doubtful_dips or segment.variability is None or removed or wave or any(untimed)
+        return bool(unknown) and segment.jsog_level not in (None, 5)
+
+    def notes(self, segment: Segment) -> list[str]:
+        """What its grades leave out."""
+        return list(self._notes(segment, slice(int(segment.start_s), int(segment.end_s))))
+
+    def _notes(self, segment: Segment, span: slice) -> Iterator[str]:
+        fs = self.raw.fs
+        rate = per_second(self.raw.fhr[round(span.start * fs) : round(span.stop * fs)], fs)
+        false, doubtful = rate[self.false_signal.false[span]], rate[self.false_signal.doubtful[span]]
+        left = self.trace.fhr[span][~np.isnan(self.trace.fhr[span])]
+        if segment.baseline is None and len(left) >= 10:
+            yield f"what is left, {duration(len(left))}, lies mostly near {np.median(left):.0f} bpm"
+        if len(false) >= _NOTABLE_S:
+            event = "bradycardia" if len(false) >= _LONG_S else "deceleration"
+            slow = f", a {event} if fetal" if np.median(false) < _SLOW_BPM else ""
+            yield f"{duration(len(false))} near {np.median(false):.0f} bpm removed as false{slow}"
+        if len(doubtful) >= _NOTABLE_S:
+            yield f"{duration(len(doubtful))} near {np.median(doubtful):.0f} bpm kept, but may be false"
+        if (self.contractions(segment) or 0) > _TACHYSYSTOLE:
+            yield "tachysystole"
+
+    def as_json(self) -> dict[str, Any]:
+        def rounded(fields: dict[str, Any]) -> dict[str, Any]:
+            return {name: round(x, 3) if isinstance(x, float) else x for name, x in fields.items()}
+
+        def spans(pairs: Iterable[Span]) -> list[dict[str, float]]:
+            return [{"start_s": float(start), "end_s": float(end)} for start, end in pairs]
+
+        mhr = self.raw.mhr
+        return {
+            "format": FORMAT,
+            "record": self.raw.id,
+            "minutes": self.raw.minutes,
+            "signal_loss": self.raw.signal_loss,
+            "fhr_mean": float(np.nanmean(self.raw.fhr)),
+            "mhr_mean": float(np.nanmean(mhr)) if mhr is not None and not np.isnan(mhr).all() else None,
+            "events": [rounded(vars(event)) for event in self.trace.events],
+            "doubtful_dips": spans(self.trace.doubtful),
+            "false_signal": spans(self.false_stretches),
+            "doubtful_signal": spans(self.doubtful_stretches),
+            "uc_unusable": spans(self.uc_unusable),
+            "segments": [
+                rounded(asdict(segment))
+                | {"jsog_at_least": self.is_lower_bound(segment)}
+                | {"figo": figo.name, "figo_reasons": list(figo.reasons)}
+                | {"contractions": self.contractions(segment), "notes": self.notes(segment)}
+                for segment, figo in zip(self.segments, self.figo, strict=True)
+            ],
+        }
+
+
+def review(record: Record, table: LevelTable) -> Review:
+    """Gaps are kept, so every time is on the recording's own clock."""
+    if np.isnan(record.fhr).all():
+        raise UnusableRecord("no FHR signal")
+    false_signal, cleaned, trace = read_trace(record)
+    segments = grade(trace, table)
+    figo = [
+        classify(trace) if len(trace.fhr) == segment.end_s <= _MEMORY_S else _figo_at(record, segment.end_s)
+        for segment in segments
+    ]
+    return Review(record, cleaned, trace, segments, false_signal, figo)
+
+
+def read_trace(record: Record) -> tuple[FalseSignal, Record, Morphology]:
+    """The false signal of a raw record, the record without it, and the reading of what is left."""
+    false_signal = find_false_signal(record)
+    cleaned = CLEAN(false_signal.without(record))
+    return false_signal, cleaned, analyse(cleaned.fhr, cleaned.uc, cleaned.fs)
+
+
+def figo_at_end(record: Record) -> FigoClass | None:
+    """The FIGO class of a raw record's last ten minutes. None if they hold too little signal."""
+    if np.isnan(record.fhr[-round(SEGMENT_S * record.fs) :]).all():
+        return None
+    return _figo_at(record, np.ceil(len(record.fhr) / record.fs)).name
+
+
+def _figo_at(record: Record, end_s: float) -> Figo:
+    """The record is cut first, so that neither the detector nor the baseline can look ahead."""
+    span = slice(round(max(0, end_s - _MEMORY_S) * record.fs), round(end_s * record.fs))
+    return classify(read_trace(record.cut(span))[2])
+
+
+def duration(seconds: int) -> str:
+    return f"{seconds} s" if seconds < 90 else f"{seconds / 60:.1f} min"

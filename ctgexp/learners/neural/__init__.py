@@ -1,0 +1,1 @@
+"""Classifying networks as learners, and the Lightning loop that they share with the GANs."""

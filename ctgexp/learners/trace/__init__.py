@@ -1,1 +1,0 @@
-"""Training the detector of false signal that ctgexp ships: `python -m ctgexp.learners.trace --help`."""

@@ -1,0 +1,1 @@
+"""Training the detector of false signal that ctgexp ships: `python -m ctgexp.tools --help`."""
