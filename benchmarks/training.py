@@ -17,7 +17,7 @@ from ctgexp.learners.base import FitContext, Learner
 from ctgexp.learners.neural.classifier import Classifier
 from ctgexp.learners.neural.loop import Batches
 from ctgexp.learners.samples import Samples
-from ctgexp.runs.train import checked_task
+from ctgexp.runs.train import checked_testbed
 
 RECORDS = 440  # a training fold of CTU-UHB
 EPOCHS = {"capsnet": 10, "cnn8": 10, "resnet": 2}
@@ -43,9 +43,9 @@ def fit(learner: Learner, layout: Layout, samples: Samples, epochs: int) -> None
 def augmentation(name: str, epochs: int = 4) -> Figure:
     data = "dataset=simulated", f"dataset.records={RECORDS}", "target=ph720"
     setup = build_setup(compose_config([f"model={name}", "model.members=1", "augment=default", *data]))
-    task = checked_task(setup, setup.dataset.load(), cache=False)
-    both = replace(task.samples, augmenter=None), task.samples
-    fits = (partial(fit, setup.learner, task.layout, samples, epochs) for samples in both)
+    testbed = checked_testbed(setup, setup.dataset.load(), cache=False)
+    both = replace(testbed.samples, augmenter=None), testbed.samples
+    fits = (partial(fit, setup.learner, testbed.layout, samples, epochs) for samples in both)
     plain, augmented = seconds_in_turns(*fits, rounds=4)
     return Figure(f"{name}: an epoch with augmentation over one without", augmented / plain, "×", at_most=1.3)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.metrics import roc_auc_score
 
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.types import Ints
 
 COUNTS = (20, 50, 100)
@@ -17,12 +17,12 @@ EXTREMES = [f"{end}_{count}" for end in ("highest", "lowest") for count in COUNT
 
 def part_scores(result: Result) -> pd.DataFrame:
     """One row for each test window of the first repeat. A part is a window's place, and 1 is the oldest."""
-    task, tables = result.task, []
+    testbed, tables = result.testbed, []
     for fold in (fold for fold in result.folds if fold.split.repeat == 0):
-        test = task.sides(fold.split)[1]
-        places = {record: _places_from_end(task, record) for record in np.unique(test.records)}
+        test = testbed.sides(fold.split)[1]
+        places = {record: _places_from_end(testbed, record) for record in np.unique(test.records)}
         columns = {
-            "record": [task.outcomes.entries[record].id for record in test.records],
+            "record": [testbed.outcomes.entries[record].id for record in test.records],
             "part": [-places[r][window] for r, window in zip(test.records, test.windows, strict=True)],
             "fold": fold.split.fold,
             "label": test.labels,
@@ -35,12 +35,12 @@ def part_scores(result: Result) -> pd.DataFrame:
     return table.groupby(["record", "part", "fold", "label"], as_index=False).mean()  # over a window's views
 
 
-def _places_from_end(task: Task, record: int) -> Ints:
+def _places_from_end(testbed: Testbed, record: int) -> Ints:
     """Of a record's windows, newest first. One that was left out for lost signal keeps its place."""
-    pipeline = task.pipeline
-    if np.count_nonzero(task.samples.records == record) == pipeline.window.count * pipeline.views:
+    pipeline = testbed.pipeline
+    if np.count_nonzero(testbed.samples.records == record) == pipeline.window.count * pipeline.views:
         return np.arange(pipeline.window.count)
-    recording = task.cohort.read(task.outcomes.entries[record].id)
+    recording = testbed.cohort.read(testbed.outcomes.entries[record].id)
     every = replace(pipeline, window=replace(pipeline.window, min_signal=0)).windows(recording)
     return np.flatnonzero(np.isin(every.start_s, pipeline.windows(recording).start_s)[::-1])
 

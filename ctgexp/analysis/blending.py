@@ -16,7 +16,7 @@ from ctgexp.evaluation.folds import Protocol
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
 from ctgexp.evaluation.stats.metrics import class_scores, measure
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import NOT_PROBABILITIES, NOT_SAVED, Findings
 from ctgexp.learners.samples import Samples
 from ctgexp.signal.cleaning import Cleaning
@@ -57,27 +57,27 @@ def _why_other_folds(mine: Mapping[str, str], other: Mapping[str, str]) -> str |
 
 
 def whole_records(
-    kind: type[Task],
+    kind: type[Testbed],
     cohort: Cohort,
     target: Target,
     outcomes: Outcomes,
     protocol: Protocol,
     unscored: Mapping[str, str],
-) -> Task:
-    """A task for scores that exist already: one sample, without inputs, for each record but `unscored`."""
+) -> Testbed:
+    """A testbed for scores that exist already: one sample, without inputs, for each record but `unscored`."""
     kept = np.array([i for i, entry in enumerate(outcomes.entries) if entry.id not in unscored], dtype=int)
     columns = outcomes.patients[kept], 0 * kept, outcomes.labels[kept], outcomes.values[kept]
     samples = Samples({}, np.arange(len(kept)), kept, *columns)
     splits = protocol.splits(outcomes.labels, outcomes.patients)
     excluded = dict(sorted({**unscored, **cohort.skipped, **outcomes.excluded}.items()))
-    task = kind(cohort, target, outcomes, _FOR_THE_REPORT, protocol, samples, splits, excluded)
+    testbed = kind(cohort, target, outcomes, _FOR_THE_REPORT, protocol, samples, splits, excluded)
     for split in splits:
-        if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in task.sides(split)):
+        if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in testbed.sides(split)):
             raise InputError(
                 f"so few records have a score from every model that fold {split.fold} lacks a class. "
                 "Leave out the model that excludes the most."
             )
-    return task
+    return testbed
 
 
 def unscored_records(runs: Sequence[FinishedRun]) -> dict[str, str]:
@@ -103,7 +103,7 @@ def inherited_notices(runs: Sequence[FinishedRun]) -> list[Notice]:
 
 
 def blend_scores(
-    task: Task, runs: Sequence[FinishedRun], notices: Sequence[Notice], cutoffs: Floats | None = None
+    testbed: Testbed, runs: Sequence[FinishedRun], notices: Sequence[Notice], cutoffs: Floats | None = None
 ) -> Result:
     """Without `cutoffs`, each fold's threshold is its training records' share of positives.
 
@@ -111,14 +111,14 @@ def blend_scores(
     """
     tables = [run.predictions.set_index(["repeat", "record"]) for run in runs]
     folds, keys = [], []
-    for split in task.splits:
-        train, test = task.sides(split)
-        rows = [(split.repeat, task.outcomes.entries[position].id) for position in test.records]
+    for split in testbed.splits:
+        train, test = testbed.sides(split)
+        rows = [(split.repeat, testbed.outcomes.entries[position].id) for position in test.records]
         scores = np.mean([class_scores(table.loc[rows]) for table in tables], axis=0)
         limits = np.bincount(train.labels) / len(train) if cutoffs is None else cutoffs
-        predictions = prediction_table(task, split, test, scores, limits)
+        predictions = prediction_table(testbed, split, test, scores, limits)
         folds.append(FoldResult(split, scores, limits, predictions, [], Findings(), Path()))
         keys += rows
-    result = combine_folds(task, folds, notices)
+    result = combine_folds(testbed, folds, notices)
     alone = {f"part_{n}/auc": measure(table.loc[keys].reset_index())["auc"] for n, table in enumerate(tables)}
     return replace(result, metrics=result.metrics | alone)

@@ -66,7 +66,7 @@ class RunResult(_Shown):
     """
 
     def __init__(self, concluded: Concluded) -> None:
-        self._finished, self._outcomes = concluded.finished, concluded.info.result.task.outcomes
+        self._finished, self._outcomes = concluded.finished, concluded.info.result.testbed.outcomes
         self.summary: dict[str, Any] = concluded.summary
         self.metrics: dict[str, float] = dict(self.summary["metrics"])
         self.predictions: pd.DataFrame = self._finished.predictions.copy()
@@ -75,7 +75,7 @@ class RunResult(_Shown):
         self.report: str | None = concluded.report
         self.run_id: str | None = self.summary["run_id"] if concluded.report else None
         result = concluded.info.result
-        remarks = [headline(result.task), *self.notices.values()]
+        remarks = [headline(result.testbed), *self.notices.values()]
         self._blocks = [(self.name, remarks, scorecard(result, [*MAIN_METRICS, *CALIBRATION_TITLES]))]
 
 

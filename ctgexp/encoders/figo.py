@@ -9,13 +9,13 @@ import numpy as np
 
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
-from ctgexp.interpretation.figo import CLASSES, SEGMENT_S, Findings, classify
+from ctgexp.interpretation.figo import CLASSES, SEGMENT_S, FigoFeatures, classify
 from ctgexp.interpretation.morphology import analyse
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Positive, Signal
 
 WORST_CLASS = "worst_figo_class"
-_MEASURES = (*(field.name for field in fields(Findings)), "figo_class")
+_MEASURES = (*(field.name for field in fields(FigoFeatures)), "figo_class")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,7 @@ from ctgexp.errors import RunError
 from ctgexp.evaluation.fold_result import FoldResult, read_fold, write_fold
 from ctgexp.evaluation.folds import Split
 from ctgexp.evaluation.predictions import prediction_table
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import CannotSave, FitContext, History, Learner, not_saved
 from ctgexp.system import console
 from ctgexp.system.parallel import parallel_map
@@ -33,7 +33,7 @@ class CrossValidation:
     A fold that was finished in `folder` is read back, and one that was begun there goes on.
     """
 
-    task: Task
+    testbed: Testbed
     learner: Learner
     seed: int
     folder: Path
@@ -41,12 +41,12 @@ class CrossValidation:
     saves_models: bool = True
 
     def run_fold(self, split: Split, on_epoch: OnEpoch = lambda history: None) -> FoldResult:
-        task, folder = self.task, self.folder / split.name
-        if stored := read_fold(task, split, folder):
+        testbed, folder = self.testbed, self.folder / split.name
+        if stored := read_fold(testbed, split, folder):
             return stored
-        train, test = task.sides(split)
+        train, test = testbed.sides(split)
         seed = int(np.random.SeedSequence([self.seed, split.repeat, split.fold]).generate_state(1)[0] >> 1)
-        context = FitContext(task.layout, seed, folder / "checkpoints", self.trainer, on_epoch)
+        context = FitContext(testbed.layout, seed, folder / "checkpoints", self.trainer, on_epoch)
         context.folder.mkdir(parents=True, exist_ok=True)
         learner = deepcopy(self.learner)
         history = learner.fit(train, context)
@@ -56,7 +56,7 @@ class CrossValidation:
                 f"training diverged: fold {split.fold} gave scores that are not finite. Lower model.lr."
             )
         unsaved = self._save(learner, folder / "model")
-        predictions = prediction_table(task, split, test, scores, learner.cutoffs)
+        predictions = prediction_table(testbed, split, test, scores, learner.cutoffs)
         findings = learner.examine(test, scores, context)
         findings = replace(findings, notices=[*findings.notices, *unsaved])
         fold = FoldResult(split, scores, learner.cutoffs, predictions, history, findings, folder / "model")
@@ -82,7 +82,7 @@ def cross_validate(
 
     The folds of a learner that uses one thread run side by side.
     """
-    splits, epochs = plan.task.splits, plan.trainer.get("max_epochs", 1)
+    splits, epochs = plan.testbed.splits, plan.trainer.get("max_epochs", 1)
     side_by_side = parallel_map(plan.run_fold, splits)  # which does nothing until it is asked
     with console.progress_bar() as bar, closing(side_by_side):
         progress = bar.add_task("Training", total=len(splits))

@@ -1,4 +1,4 @@
-"""A task for a model that was trained elsewhere: every record is a test record."""
+"""A testbed for a model that was trained elsewhere: every record is a test record."""
 
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.folds import Protocol, Split
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.stats.metrics import measure_with_intervals
-from ctgexp.evaluation.testbed import Task, check_fields, encode_samples
+from ctgexp.evaluation.testbed import Testbed, check_fields, encode_samples
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Ints, Mask, Notice
 
@@ -27,13 +27,13 @@ class External(Protocol):
         yield np.ones(len(labels), dtype=bool)
 
 
-class ExternalTask(Task):
+class ExternalTestbed(Testbed):
     def sides(self, split: Split) -> tuple[Samples, Samples]:
         """No learner is fitted here. Only the baselines read the first side, and it favours them."""
         return self.samples, self.samples
 
 
-def prepare_external(cohort: Cohort, target: Target, pipeline: Pipeline) -> ExternalTask:
+def prepare_external(cohort: Cohort, target: Target, pipeline: Pipeline) -> ExternalTestbed:
     outcomes = target.outcomes(cohort.entries)
     check_fields(outcomes.entries, pipeline.fields)
     samples, encoded = encode_samples(cohort, outcomes, pipeline)
@@ -47,19 +47,21 @@ def prepare_external(cohort: Cohort, target: Target, pipeline: Pipeline) -> Exte
     protocol = External()
     splits = protocol.splits(outcomes.labels, outcomes.patients)
     excluded = dict(sorted((cohort.skipped | outcomes.excluded | unusable).items()))
-    return ExternalTask(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded)
+    return ExternalTestbed(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded)
 
 
-def common_records(tasks: Sequence[Task]) -> Task:
-    """The whole records that the pipeline of every task can use."""
-    unscored = {record: reason for task in tasks for record, reason in task.excluded.items()}
-    first = tasks[0]
-    return whole_records(ExternalTask, first.cohort, first.target, first.outcomes, first.protocol, unscored)
+def common_records(testbeds: Sequence[Testbed]) -> Testbed:
+    """The whole records that the pipeline of every testbed can use."""
+    unscored = {record: reason for testbed in testbeds for record, reason in testbed.excluded.items()}
+    first = testbeds[0]
+    return whole_records(
+        ExternalTestbed, first.cohort, first.target, first.outcomes, first.protocol, unscored
+    )
 
 
 def mark_overlap(result: Result, training_digests: Set[str]) -> Result:
     """Flag the records that the model was trained on, and measure the others apart as `unseen/NAME`."""
-    seen = [entry.id for entry, _ in result.task.included if entry.digest in training_digests]
+    seen = [entry.id for entry, _ in result.testbed.included if entry.digest in training_digests]
     predictions = result.predictions.assign(in_training=result.predictions["record"].isin(seen))
     if not seen:
         return replace(result, predictions=predictions)
@@ -68,7 +70,7 @@ def mark_overlap(result: Result, training_digests: Set[str]) -> Result:
         "so these metrics flatter it."
     )
     unseen, apart = predictions[~predictions["in_training"]], {}
-    if unseen["label"].nunique() == len(result.task.outcomes.classes):
+    if unseen["label"].nunique() == len(result.testbed.outcomes.classes):
         apart = {f"unseen/{name}": value for name, value in measure_with_intervals(unseen).items()}
         text += f" On the other {len(unseen):,}, the AUC is {apart['unseen/auc']:.3f}."
     notices = [Notice("training_overlap", text), *result.notices]

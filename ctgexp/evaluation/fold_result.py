@@ -12,7 +12,7 @@ import pandas as pd
 from ctgexp.evaluation.folds import Split
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.stats.metrics import applicable, measure
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import Findings, History
 from ctgexp.system.console import note
 from ctgexp.system.storage import FORMAT, atomic
@@ -50,7 +50,7 @@ def write_fold(fold: FoldResult, folder: Path) -> None:
         )
 
 
-def read_fold(task: Task, split: Split, folder: Path) -> FoldResult | None:
+def read_fold(testbed: Testbed, split: Split, folder: Path) -> FoldResult | None:
     if not ((folder / _RESULT).exists() and (folder / "model").is_dir()):
         return None
     try:
@@ -68,5 +68,5 @@ def read_fold(task: Task, split: Split, folder: Path) -> FoldResult | None:
         return None
     found = {name.removeprefix("found/"): array for name, array in arrays.items()}
     findings = Findings(rest["metrics"], found, [Notice(**notice) for notice in rest["notices"]])
-    predictions = prediction_table(task, split, task.sides(split)[1], scores, cutoffs)
+    predictions = prediction_table(testbed, split, testbed.sides(split)[1], scores, cutoffs)
     return FoldResult(split, scores, cutoffs, predictions, rest["history"], findings, folder / "model")

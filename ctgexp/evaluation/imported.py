@@ -16,7 +16,7 @@ from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.folds import Protocol, Split, record_splits
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import NOT_PROBABILITIES, Findings
 from ctgexp.learners.samples import Samples
 from ctgexp.signal.cleaning import Cleaning
@@ -34,7 +34,7 @@ _RANKED = Notice(NOT_PROBABILITIES, "The scores are no probabilities, so only ra
 _FOR_THE_REPORT = Pipeline(Cleaning({}), Windowing(60, min_signal=0, pad=True), [])
 
 
-class ImportedTask(Task):
+class ImportedTestbed(Testbed):
     """Its samples are whole records, without inputs."""
 
 
@@ -50,7 +50,7 @@ def evaluate_scores(
     columns = outcomes.patients[kept], 0 * kept, outcomes.labels[kept], outcomes.values[kept]
     samples = Samples({}, np.arange(len(kept)), kept, *columns)
     excluded = dict(sorted((cohort.skipped | outcomes.excluded | unscored).items()))
-    task = ImportedTask(cohort, target, outcomes, _FOR_THE_REPORT, protocol, samples, splits, excluded)
+    testbed = ImportedTestbed(cohort, target, outcomes, _FOR_THE_REPORT, protocol, samples, splits, excluded)
 
     given = np.array([row.scores for row in rows.values()])
     sums_to_one = given.shape[1] == 1 or np.allclose(given.sum(axis=1), 1, atol=0.02)
@@ -59,18 +59,18 @@ def evaluate_scores(
     if unscored:
         text = f"{len(unscored):,} records have no prediction. Leaving out hard records flatters a model."
         notices.append(Notice("incomplete", text))
-    return combine_folds(task, [_fold(task, split, rows, probabilities) for split in splits], notices)
+    return combine_folds(testbed, [_fold(testbed, split, rows, probabilities) for split in splits], notices)
 
 
-def _fold(task: Task, split: Split, rows: Mapping[Key, ScoreRow], probabilities: bool) -> FoldResult:
-    train, test = task.sides(split)
-    classes = len(task.outcomes.classes)
+def _fold(testbed: Testbed, split: Split, rows: Mapping[Key, ScoreRow], probabilities: bool) -> FoldResult:
+    train, test = testbed.sides(split)
+    classes = len(testbed.outcomes.classes)
     if any(len(np.unique(side.labels)) < classes for side in (train, test)):
         raise InputError(f"so many predictions are missing that fold {split.fold} lacks a class. Add them.")
-    scores = np.array([rows[split.repeat, task.outcomes.entries[i].id].scores for i in test.records])
+    scores = np.array([rows[split.repeat, testbed.outcomes.entries[i].id].scores for i in test.records])
     scores = np.hstack([1 - scores, scores]) if classes == 2 else scores
     cutoffs = np.bincount(train.labels) / len(train)
-    predictions = prediction_table(task, split, test, scores, cutoffs)
+    predictions = prediction_table(testbed, split, test, scores, cutoffs)
     if not probabilities:
         predictions = predictions.drop(columns="predicted")
     return FoldResult(split, scores, cutoffs, predictions, [], Findings(), Path())

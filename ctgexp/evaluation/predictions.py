@@ -7,25 +7,25 @@ import pandas as pd
 from sklearn.linear_model import LogisticRegression
 
 from ctgexp.evaluation.folds import Split
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import decide
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Floats
 
 
 def prediction_table(
-    task: Task, split: Split, test: Samples, scores: Floats, cutoffs: Floats
+    testbed: Testbed, split: Split, test: Samples, scores: Floats, cutoffs: Floats
 ) -> pd.DataFrame:
     """One row a record, with the mean score of its samples; under a leaky protocol, one row an image.
 
     `score` is for any class but normal. `patient` is the unit of the bootstrap.
     """
-    if not task.protocol.leaky:
+    if not testbed.protocol.leaky:
         first, scores = test.pool(scores)
         test = test[first]
     table = pd.DataFrame(
         {
-            "record": [task.outcomes.entries[position].id for position in test.records],
+            "record": [testbed.outcomes.entries[position].id for position in test.records],
             "repeat": split.repeat,
             "fold": split.fold,
             "label": test.labels,
@@ -36,35 +36,35 @@ def prediction_table(
     )
     if scores.shape[1] > 2:
         table = table.assign(**{f"score_{label}": column for label, column in enumerate(scores.T)})
-    return table.assign(image=test.rows) if task.protocol.leaky else table
+    return table.assign(image=test.rows) if testbed.protocol.leaky else table
 
 
-def _majority(task: Task, train: Samples, test: Samples) -> tuple[Floats, Floats]:
+def _majority(testbed: Testbed, train: Samples, test: Samples) -> tuple[Floats, Floats]:
     """The base rate for everyone. It is the whole cohort's, so that folds cannot be told apart by it."""
-    labels = task.samples.labels if task.protocol.leaky else [label for _, label in task.included]
+    labels = testbed.samples.labels if testbed.protocol.leaky else [label for _, label in testbed.included]
     shares = np.bincount(labels) / len(labels)
     return np.tile(shares, (len(test), 1)), np.full(len(shares), 1 / len(shares))
 
 
-def _signal_loss(task: Task, train: Samples, test: Samples) -> tuple[Floats, Floats]:
+def _signal_loss(testbed: Testbed, train: Samples, test: Samples) -> tuple[Floats, Floats]:
     """Logistic regression on the share of the raw recording that is missing."""
-    loss = np.array([[entry.signal_loss] for entry in task.outcomes.entries])
+    loss = np.array([[entry.signal_loss] for entry in testbed.outcomes.entries])
     records = np.unique(train.records)
-    labels = task.outcomes.labels[records]
+    labels = testbed.outcomes.labels[records]
     rule = LogisticRegression(C=1e4).fit(loss[records], labels)
     return rule.predict_proba(loss[test.records]), np.bincount(labels) / len(labels)
 
 
-BASELINES: dict[str, Callable[[Task, Samples, Samples], tuple[Floats, Floats]]] = {
+BASELINES: dict[str, Callable[[Testbed, Samples, Samples], tuple[Floats, Floats]]] = {
     "majority": _majority,
     "signal_loss": _signal_loss,
 }
 
 
-def baseline_predictions(task: Task, rule: str) -> pd.DataFrame:
+def baseline_predictions(testbed: Testbed, rule: str) -> pd.DataFrame:
     tables = []
-    for split in task.splits:
-        train, test = task.sides(split)
-        table = prediction_table(task, split, test, *BASELINES[rule](task, train, test))
+    for split in testbed.splits:
+        train, test = testbed.sides(split)
+        table = prediction_table(testbed, split, test, *BASELINES[rule](testbed, train, test))
         tables.append(table.round(12))  # pooling must not break a constant's ties
     return pd.concat(tables, ignore_index=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import BASELINES, baseline_predictions
 from ctgexp.evaluation.stats.metrics import applicable, measure, measure_with_intervals
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.types import Notice
 
 _CONSTANT_SCORES = 1e-6
@@ -17,7 +17,7 @@ _CONSTANT_SCORES = 1e-6
 
 @dataclass(frozen=True)
 class Result:
-    task: Task
+    testbed: Testbed
     folds: Sequence[FoldResult]
     predictions: pd.DataFrame
     baselines: dict[str, pd.DataFrame]  # rule -> its predictions
@@ -25,7 +25,7 @@ class Result:
     notices: Sequence[Notice]
 
 
-def combine_folds(task: Task, folds: Sequence[FoldResult], notices: Sequence[Notice]) -> Result:
+def combine_folds(testbed: Testbed, folds: Sequence[FoldResult], notices: Sequence[Notice]) -> Result:
     predictions = pd.concat([fold.predictions for fold in folds], ignore_index=True)
     metrics = measure_with_intervals(predictions)
     aucs = [fold.metrics["auc"] for fold in folds]
@@ -37,10 +37,10 @@ def combine_folds(task: Task, folds: Sequence[FoldResult], notices: Sequence[Not
     notices = list(dict.fromkeys([*notices, *found, *_constant_predictions(folds)]))
     metrics = applicable(metrics, notices)
 
-    baselines = {rule: baseline_predictions(task, rule) for rule in BASELINES}
+    baselines = {rule: baseline_predictions(testbed, rule) for rule in BASELINES}
     for rule, table in baselines.items():
         metrics |= {f"{rule}/{name}": value for name, value in measure(table).items()}
-    return Result(task, folds, predictions, baselines, metrics, notices)
+    return Result(testbed, folds, predictions, baselines, metrics, notices)
 
 
 def _constant_predictions(folds: Sequence[FoldResult]) -> list[Notice]:

@@ -21,7 +21,7 @@ from ctgexp.types import Floats
 
 
 @dataclass(frozen=True)
-class Task:
+class Testbed:
     cohort: Cohort
     target: Target
     outcomes: Outcomes
@@ -60,9 +60,9 @@ class Task:
         return train, replace(test, augmenter=None)
 
 
-def prepare_task(
+def prepare_testbed(
     cohort: Cohort, target: Target, pipeline: Pipeline, protocol: Protocol, *, cache: bool = True
-) -> Task:
+) -> Testbed:
     """Without `cache`, nothing is added to the cache of encoded inputs."""
     outcomes = target.outcomes(cohort.entries)
     _check_fit(outcomes, pipeline)
@@ -72,11 +72,11 @@ def prepare_task(
     if protocol.leaky:
         splits = protocol.splits(samples.labels, samples.rows)
     excluded = dict(sorted((cohort.skipped | outcomes.excluded | encoded.excluded).items()))
-    task = Task(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded, encoded.ranges)
+    testbed = Testbed(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded, encoded.ranges)
     for split in splits:
-        if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in task.sides(split)):
+        if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in testbed.sides(split)):
             raise _too_few(outcomes, encoded.excluded, f"fold {split.fold} lacks a class")
-    return task
+    return testbed
 
 
 def encode_samples(

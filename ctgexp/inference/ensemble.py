@@ -10,7 +10,7 @@ from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
 from ctgexp.inference.manifest import MANIFEST, Manifest
 from ctgexp.inference.parts import load_parts
-from ctgexp.inference.preparing import Encoded
+from ctgexp.inference.preparing import RecordInputs
 from ctgexp.learners.seen import Seen
 from ctgexp.system import console
 from ctgexp.types import Floats, Notice
@@ -89,7 +89,7 @@ class Ensemble:
     def mean(self, by_part: Sequence[Floats]) -> Floats:
         return np.sum([part.weight * each for part, each in zip(self.parts, by_part, strict=True)], axis=0)
 
-    def score(self, records: Sequence[Sequence[Encoded] | None], fold: Fold | None = None) -> Floats:
+    def score(self, records: Sequence[Sequence[RecordInputs] | None], fold: Fold | None = None) -> Floats:
         """(records, classes), from each record's inputs for every part; NaN for a record that is None.
 
         With `fold`, that fold model alone scores them.

@@ -15,7 +15,7 @@ from ctgexp.errors import UnusableRecord
 from ctgexp.inference.ensemble import Ensemble, Fold
 from ctgexp.inference.over_time import PER_MINUTE, Inputs, cut_ends, inputs_over_time
 from ctgexp.inference.parts import in_batches
-from ctgexp.inference.preparing import Encoded
+from ctgexp.inference.preparing import RecordInputs
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Mask
@@ -73,7 +73,7 @@ def _without(pipelines: Sequence[Pipeline], windows: Sequence[Windows], masks: S
         for each, mask in zip(windows, masks, strict=True)
     ]
     try:
-        return [Encoded.of(*pair) for pair in zip(pipelines, masked, strict=True)]
+        return [RecordInputs.of(*pair) for pair in zip(pipelines, masked, strict=True)]
     except UnusableRecord:
         return None
 

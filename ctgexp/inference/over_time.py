@@ -11,12 +11,12 @@ from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import UnusableRecord
 from ctgexp.inference.ensemble import Ensemble, Fold
 from ctgexp.inference.parts import in_batches
-from ctgexp.inference.preparing import Encoded
+from ctgexp.inference.preparing import RecordInputs
 from ctgexp.system.parallel import parallel_map
 from ctgexp.types import Floats
 
 PER_MINUTE = round(60 * FS)
-Inputs = Sequence[Encoded] | None  # one for each part of a model; None where there can be no score
+Inputs = Sequence[RecordInputs] | None  # one for each part of a model; None where there can be no score
 
 
 def cut_ends(record: Record, minutes_before: Iterable[float]) -> list[int]:
@@ -36,7 +36,7 @@ def inputs_over_time(
     for minutes, end in zip(minutes_before, cut_ends(record, minutes_before), strict=True):
         known = record.cut(slice(end)) if minutes else record
         try:
-            yield [Encoded.of(pipeline, pipeline.windows(known)) for pipeline in pipelines]
+            yield [RecordInputs.of(pipeline, pipeline.windows(known)) for pipeline in pipelines]
         except UnusableRecord:
             yield None
 

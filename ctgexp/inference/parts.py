@@ -14,7 +14,7 @@ from ctgexp.encoders.ranges import Ranges
 from ctgexp.errors import InputError
 from ctgexp.inference.manifest import Manifest, member_folder, part_folder
 from ctgexp.inference.own_files import unpack_files
-from ctgexp.inference.preparing import Encoded
+from ctgexp.inference.preparing import RecordInputs
 from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.learners.base import Learner
 from ctgexp.learners.samples import Samples
@@ -35,7 +35,7 @@ class Part:
         """(samples, classes): the mean of the first repeat's fold models."""
         return np.mean([member.predict_proba(samples) for member in self.repeats[0]], axis=0)
 
-    def score(self, records: Sequence[Encoded], fold: tuple[int, int] | None = None) -> Floats:
+    def score(self, records: Sequence[RecordInputs], fold: tuple[int, int] | None = None) -> Floats:
         """(records, classes), pooled over each one's windows as in the run. `fold` is (repeat, fold)."""
         inputs = {name: np.concatenate([each.inputs[name] for each in records]) for name in records[0].inputs}
         counts, views = [each.windows for each in records], self.pipeline.views
@@ -80,7 +80,9 @@ def load_parts(
     yield Part(pipeline, weight, repeats, manifest.ranges)
 
 
-def in_batches(items: Iterable[Item], encoded: Callable[[Item], Iterable[Encoded]]) -> Iterator[list[Item]]:
+def in_batches(
+    items: Iterable[Item], encoded: Callable[[Item], Iterable[RecordInputs]]
+) -> Iterator[list[Item]]:
     """As many at a time as fit in a fixed amount of memory. A forest scores them nearly as fast as one."""
     batch: list[Item] = []
     size = 0

@@ -25,14 +25,14 @@ _THIN = 0.5  # a window with a smaller share of signal is scored, with a warning
 
 
 @dataclass(frozen=True)
-class Encoded:
+class RecordInputs:
     """One recording, as one pipeline gives it to a learner."""
 
     windows: int
     inputs: dict[str, Floats]
 
     @classmethod
-    def of(cls, pipeline: Pipeline, windows: Windows) -> "Encoded":
+    def of(cls, pipeline: Pipeline, windows: Windows) -> "RecordInputs":
         return cls(len(windows), pipeline.encode(windows))
 
 
@@ -42,7 +42,7 @@ class Prepared:
 
     row: Row
     digest: str = ""
-    inputs: Sequence[Encoded] | None = None  # one for each part of the model
+    inputs: Sequence[RecordInputs] | None = None  # one for each part of the model
     ranges: Sequence[Ranges] = ()  # likewise
 
 
@@ -60,7 +60,7 @@ def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
         return Prepared(row | {"reason": str(reason)}, digest)
     try:
         windows = [_windows(pipeline, record) for pipeline in pipelines]
-        inputs = [Encoded.of(*pair) for pair in zip(pipelines, windows, strict=True)]
+        inputs = [RecordInputs.of(*pair) for pair in zip(pipelines, windows, strict=True)]
     except UnusableRecord as reason:
         return Prepared(row | {"reason": str(reason)}, digest)
     if (signal := min(1 - np.isnan(each.fhr).mean() for each in windows)) < _THIN:

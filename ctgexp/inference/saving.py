@@ -12,9 +12,9 @@ from ctgexp.config.build import targets_in
 from ctgexp.config.live import unbuildable
 from ctgexp.config.setup import MODEL_KEYS
 from ctgexp.encoders.ranges import widest
-from ctgexp.evaluation.external import ExternalTask
+from ctgexp.evaluation.external import ExternalTestbed
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.inference.manifest import Manifest, member_folder, part_folder
 from ctgexp.inference.own_files import pack_files, without_paths
 from ctgexp.inference.scoring import column_types
@@ -38,7 +38,7 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
     """Save the fold models, if that can be done. Returns what the run must say about it."""
     from ctgexp.tracking.mlmodel import write_mlmodel
 
-    task = run.result.task
+    testbed = run.result.testbed
     members = [fold for fold in run.result.folds if fold.split.repeat == 0]
     if any(notice.tag == NOT_SAVED for notice in run.result.notices):
         return []
@@ -50,25 +50,25 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
     for fold in run.result.folds:
         place = member_folder(folder, fold.split.fold, fold.split.repeat)
         shutil.copytree(fold.model, place, dirs_exist_ok=True)
-    fitted = np.unique(np.concatenate([task.sides(fold.split)[0].records for fold in members]))
-    digests = {task.outcomes.entries[position].digest for position in fitted}
+    fitted = np.unique(np.concatenate([testbed.sides(fold.split)[0].records for fold in members]))
+    digests = {testbed.outcomes.entries[position].digest for position in fitted}
     to_train = {key: config[key] for key in ("model", "target")}
     to_score, notices = pack_files({key: config[key] for key in config if key not in to_train}, folder)
     manifest = Manifest(
         run_id=run.id,
         name=run.name,
-        target=task.target.description,
-        classes=task.outcomes.classes,
+        target=testbed.target.description,
+        classes=testbed.outcomes.classes,
         notices=_notices(run.result),
         members=len(members),
-        repeats=task.protocol.repeats,
+        repeats=testbed.protocol.repeats,
         config=to_score | without_paths(to_train),
         training_digests=sorted(digests),
-        held_out=_held_out(task, digests),
-        ranges=widest(task.ranges[position] for position in fitted),
+        held_out=_held_out(testbed, digests),
+        ranges=widest(testbed.ranges[position] for position in fitted),
     )
     manifest.write(folder)
-    write_mlmodel(folder, run.id, task.pipeline.fields, column_types(len(task.outcomes.classes)))
+    write_mlmodel(folder, run.id, testbed.pipeline.fields, column_types(len(testbed.outcomes.classes)))
     if names := [name for name in dict.fromkeys(targets_in(config)) if name.startswith("__main__.")]:
         text = f"The saved model needs {', '.join(names)}, from a notebook or script. Run that definition"
         notices.append(
@@ -81,7 +81,7 @@ def save_blend(folder: Path, run: "RunInfo", models: Sequence[Path]) -> None:
     """A model whose parts are copies of `models`."""
     from ctgexp.tracking.mlmodel import input_fields, write_mlmodel
 
-    task, parts = run.result.task, [Manifest.read(model) for model in models]
+    testbed, parts = run.result.testbed, [Manifest.read(model) for model in models]
     for number, model in enumerate(models):
         copy_files(model, part_folder(folder, number))
     digests = {digest for part in parts for digest in part.training_digests}
@@ -97,23 +97,25 @@ def save_blend(folder: Path, run: "RunInfo", models: Sequence[Path]) -> None:
         config={"target": parts[0].config["target"]},
         training_digests=sorted(digests),
     )
-    if not isinstance(task, ExternalTask):  # whose one split is not the folds that the parts were fitted on
+    if not isinstance(
+        testbed, ExternalTestbed
+    ):  # whose one split is not the folds that the parts were fitted on
         cutoffs = np.reshape(
             [fold.cutoffs for fold in run.result.folds], (-1, manifest.members, len(manifest.classes))
         )
         manifest = manifest.model_copy(
-            update={"held_out": _held_out(task, digests), "cutoffs": cutoffs.tolist()}
+            update={"held_out": _held_out(testbed, digests), "cutoffs": cutoffs.tolist()}
         )
     manifest.write(folder)
     fields = sorted({name for model in models for name in input_fields(model)})
     write_mlmodel(folder, run.id, fields, column_types(len(manifest.classes)))
 
 
-def _held_out(task: Task, digests: Set[str]) -> dict[str, int]:
+def _held_out(testbed: Testbed, digests: Set[str]) -> dict[str, int]:
     """Sorted by digest, so that the order says nothing of the ids."""
-    splits = [] if task.protocol.leaky else [split for split in task.splits if split.repeat == 0]
+    splits = [] if testbed.protocol.leaky else [split for split in testbed.splits if split.repeat == 0]
     folds = {
-        task.outcomes.entries[position].digest: split.fold for split in splits for position in split.test
+        testbed.outcomes.entries[position].digest: split.fold for split in splits for position in split.test
     }
     return {digest: folds[digest] for digest in sorted(digests) if digest in folds}
 
@@ -124,7 +126,7 @@ def _notices(result: Result) -> dict[str, str]:
     for notice in result.notices:
         if notice.tag in _WORDING:
             texts[notice.tag] = _WORDING[notice.tag]
-        elif notice in result.task.cohort.notices:
+        elif notice in result.testbed.cohort.notices:
             texts[notice.tag] = f"This model's data had a warning ({notice.tag}): see the report of its run."
         elif notice.tag != FROZEN_TAG:
             texts[notice.tag] = f"From this model's run: {_FOLDERS.sub('', notice.text)}"

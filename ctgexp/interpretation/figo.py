@@ -24,7 +24,7 @@ _SHORTEST_SINUSOID = 10  # minutes
 
 
 @dataclass(frozen=True)
-class Findings:
+class FigoFeatures:
     """What the guideline asks of the last ten minutes. Durations are of patterns that reach into them.
 
     NaN is what could not be measured. Durations are in minutes.
@@ -47,7 +47,7 @@ class Figo:
 
     name: FigoClass | None
     reasons: tuple[str, ...]
-    findings: Findings
+    findings: FigoFeatures
 
 
 def classify(trace: Morphology) -> Figo:
@@ -63,7 +63,7 @@ def classify(trace: Morphology) -> Figo:
     return Figo("normal", (*normal, "no repetitive decelerations"), found)
 
 
-def _pathological(found: Findings) -> Iterator[str]:
+def _pathological(found: FigoFeatures) -> Iterator[str]:
     if found.baseline < 100:
         yield f"baseline {found.baseline:.0f} bpm, under 100"
     if found.reduced_variability > 50:
@@ -80,7 +80,7 @@ def _pathological(found: Findings) -> Iterator[str]:
         yield f"a prolonged deceleration of {found.longest_deceleration:.1f} min"
 
 
-def _suspicious(found: Findings) -> Iterator[str]:
+def _suspicious(found: FigoFeatures) -> Iterator[str]:
     if not 110 <= found.baseline <= 160:
         yield f"baseline {found.baseline:.0f} bpm, {'under 110' if found.baseline < 110 else 'over 160'}"
     if np.isnan(found.variability):
@@ -96,7 +96,7 @@ def _suspicious(found: Findings) -> Iterator[str]:
         yield f"repetitive decelerations for {found.repetitive_decelerations:.0f} min"
 
 
-def _find(trace: Morphology) -> Findings:
+def _find(trace: Morphology) -> FigoFeatures:
     end = len(trace.fhr)
     start = max(0, end - SEGMENT_S)
     readable = np.count_nonzero(trace.readable[start:]) >= MIN_SIGNAL_S
@@ -105,7 +105,7 @@ def _find(trace: Morphology) -> Findings:
     dips, contractions = trace.of("deceleration"), trace.of("contraction")
     ominous = [dip for dip in dips if _is_late_or_prolonged(dip, contractions)]
     lengths = [dip.end_s - dip.start_s for dip in dips if dip.end_s > start and dip.type == "prolonged"]
-    return Findings(
+    return FigoFeatures(
         baseline=round(trace.level(start, end)) if readable else np.nan,
         variability=round(float(np.median(recent)), 1) if readable and len(recent) else np.nan,
         reduced_variability=_lasting(amplitude < 5, measured),

@@ -12,7 +12,7 @@ from ctgexp.networks.base import Inputs, Network, Shapes, severity_loss
 from ctgexp.networks.layers import dense, output_width
 from ctgexp.networks.signal_layers import (
     MeanOverTime,
-    PooledStages,
+    PooledConvolutions,
     SameConv,
     SideBySide,
     TwoScales,
@@ -74,7 +74,7 @@ class FhrNet(_SignalNetwork):
         layers = zip(pairwise([channels, *widths]), strides, strict=True)
         stages = [convolution(*pair, kernel, stride).append(nn.ReLU(True)) for pair, stride in layers]
         pooled = {*also_pooled, len(widths) - 1}
-        self.backbone = fine = PooledStages(stages, MeanOverTime(spans, spread), pooled)
+        self.backbone = fine = PooledConvolutions(stages, MeanOverTime(spans, spread), pooled)
         features = spans * (1 + spread) * sum(widths[stage] for stage in pooled)
         output = nn.Linear(features, classes)
         self.head = nn.Sequential(nn.Dropout(dropout), output)

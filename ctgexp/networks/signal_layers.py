@@ -30,7 +30,7 @@ class MeanOverTime(nn.Module):
         return torch.cat([maps[..., -length:].mean(2) for length in lengths], dim=1)
 
 
-class PooledStages(nn.Sequential):
+class PooledConvolutions(nn.Sequential):
     """Stages and, last, a pooling, which summarises the maps of each stage in `pooled`."""
 
     def __init__(self, stages: Sequence[nn.Module], pooling: nn.Module, pooled: Collection[int]) -> None:

@@ -21,11 +21,11 @@ def write_report(folder: Path, run: RunInfo) -> None:
         modules = [import_module(f"{sections.__name__}.{module.name}") for module in found]
     built = (module.section(run) for module in sorted(modules, key=lambda module: module.ORDER))
     parts = [section for section in built if section is not None]
-    if run.result.task.protocol.leaky:
+    if run.result.testbed.protocol.leaky:
         for plot in (plot for section in parts for plot in section.plots):
             mark_leaky(plot.figure)
     images = write_page(
-        folder / "report.html", run.name, headline(run.result.task), parts, run.result.notices
+        folder / "report.html", run.name, headline(run.result.testbed), parts, run.result.notices
     )
     write_figures(folder, images)
     for section in parts:
@@ -38,7 +38,7 @@ def print_result(run: RunInfo, report_location: str | None) -> None:
     for notice in run.result.notices:
         console.say(notice.text, style="bold yellow")
     console.say(run.name, style="bold")
-    console.say(headline(run.result.task))
+    console.say(headline(run.result.testbed))
     table = scorecard(run.result, MAIN_METRICS)
     console.show_table(table.header, table.rows)
     if "calibration_intercept" in (metrics := run.result.metrics):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.report.content import Table
 
 TITLES = {
@@ -29,12 +29,12 @@ BASELINE_TITLES = {"majority": "Majority class", "signal_loss": "Signal loss alo
 _REFERENCES = ("_untrained", "_floor")  # of a GAN's image quality: its own section of the report has them
 
 
-def headline(task: Task) -> str:
-    labels = [label for _, label in task.included]
-    excluded = f", {len(task.excluded):,} excluded" if task.excluded else ""
+def headline(testbed: Testbed) -> str:
+    labels = [label for _, label in testbed.included]
+    excluded = f", {len(testbed.excluded):,} excluded" if testbed.excluded else ""
     return (
-        f"{task.cohort.name}: {len(labels):,} records{excluded}; {sum(map(bool, labels)):,} positive for "
-        f"{task.target.description}; {task.protocol.description}"
+        f"{testbed.cohort.name}: {len(labels):,} records{excluded}; {sum(map(bool, labels)):,} positive for "
+        f"{testbed.target.description}; {testbed.protocol.description}"
     )
 
 
@@ -52,7 +52,7 @@ def with_interval(metrics: Mapping[str, float], name: str, digits: int = 3) -> s
 def scorecard(result: Result, names: Iterable[str]) -> Table:
     """The named metrics beside the baselines, and then any that the learner measured itself."""
     measured = dict.fromkeys(name for fold in result.folds for name in fold.findings.metrics)
-    unit = "Per image (records leak)" if result.task.protocol.leaky else "Per record"
+    unit = "Per image (records leak)" if result.testbed.protocol.leaky else "Per record"
     columns = ["", *(f"{rule}/" for rule in result.baselines)]
     rows = [
         [ALL_TITLES.get(name, name), *(with_interval(result.metrics, column + name) for column in columns)]

@@ -32,20 +32,20 @@ def sorted_predictions(run: RunInfo) -> pd.DataFrame:
 
 def summarise(run: RunInfo) -> dict[str, Any]:
     """The content of `summary.json`."""
-    result, task = run.result, run.result.task
+    result, testbed = run.result, run.result.testbed
     return {
         "format": FORMAT,
         "run_id": run.id,
         "name": run.name,
-        "dataset": task.cohort.name,
-        "target": task.target.description,
-        "classes": list(task.outcomes.classes),
-        "protocol": task.protocol.description,
-        "simulated": task.cohort.simulated,
-        "leaky": task.protocol.leaky,
-        "n_records": len(task.included),
-        "n_positive": sum(label > 0 for _, label in task.included),
-        "excluded": task.excluded,
+        "dataset": testbed.cohort.name,
+        "target": testbed.target.description,
+        "classes": list(testbed.outcomes.classes),
+        "protocol": testbed.protocol.description,
+        "simulated": testbed.cohort.simulated,
+        "leaky": testbed.protocol.leaky,
+        "n_records": len(testbed.included),
+        "n_positive": sum(label > 0 for _, label in testbed.included),
+        "excluded": testbed.excluded,
         "notices": {notice.tag: notice.text for notice in result.notices},
         "provenance": dict(run.provenance),
         "predictions_fingerprint": predictions_fingerprint(result.predictions),

@@ -16,9 +16,9 @@ from ctgexp.analysis.blending import (
 )
 from ctgexp.data.cohort import Cohort
 from ctgexp.errors import InputError
-from ctgexp.evaluation.external import External, ExternalTask, mark_overlap
+from ctgexp.evaluation.external import External, ExternalTestbed, mark_overlap
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.manifest import MANIFEST
 from ctgexp.inference.saving import save_blend
@@ -48,7 +48,7 @@ def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, data
             result = replace(result, notices=[*result.notices, not_saved(f"{modelless[0]} has none")])
 
         tags = run_tags(
-            result.task, result.notices, command="blend", blends=",".join(run.id for run in finished)
+            result.testbed, result.notices, command="blend", blends=",".join(run.id for run in finished)
         )
         with open_run(attempt, tags, result.notices) as opened:
             if not modelless:
@@ -59,22 +59,22 @@ def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, data
 def _blended(runs: Sequence[StoredRun], cohort: Cohort) -> Result:
     first, finished = runs[0], [run.finished for run in runs]
     target, setting = first.build("target"), first.finished.summary["provenance"]
-    kind, protocol = (ExternalTask, External()) if first.is_external else (Task, first.build("cv"))
-    task = None
+    kind, protocol = (ExternalTestbed, External()) if first.is_external else (Testbed, first.build("cv"))
+    testbed = None
     if cohort.fingerprint == setting["fingerprint.data"]:
-        task = whole_records(
+        testbed = whole_records(
             kind, cohort, target, target.outcomes(cohort.entries), protocol, unscored_records(finished)
         )
-    if task is None or task.folds_fingerprint != setting["fingerprint.folds"]:
+    if testbed is None or testbed.folds_fingerprint != setting["fingerprint.folds"]:
         raise InputError(
             f"the records or outcomes of {cohort.name} are not those that {first.finished.name} met. Restore "
             "them, or say where they are now, as in dataset.path=DIR."
         )
     notices = inherited_notices(finished)
     if not first.is_external:
-        return blend_scores(task, finished, notices)
+        return blend_scores(testbed, finished, notices)
     _check_same_outcome(models := [Ensemble(run.model, trust_code=run.trust_code) for run in runs])
-    result = blend_scores(task, finished, notices, np.mean([model.cutoffs for model in models], axis=0))
+    result = blend_scores(testbed, finished, notices, np.mean([model.cutoffs for model in models], axis=0))
     return mark_overlap(result, frozenset().union(*(model.training_digests for model in models)))
 
 

@@ -44,5 +44,7 @@ def import_predictions(
     attempt = Attempt(config, track=track)
     attempt.connect()
     result = evaluate_scores(table, cohort, target, protocol, allow_missing=allow_missing)
-    with open_run(attempt, run_tags(result.task, result.notices, command="evaluate"), result.notices) as run:
+    with open_run(
+        attempt, run_tags(result.testbed, result.notices, command="evaluate"), result.notices
+    ) as run:
         return run.conclude(result)

@@ -80,7 +80,7 @@ class OpenRun:
 
     def describe(self, result: Result) -> RunInfo:
         config = portable(self.attempt.config)
-        return RunInfo(self.tracker.id, str(config["name"]), config, provenance(result.task), result)
+        return RunInfo(self.tracker.id, str(config["name"]), config, provenance(result.testbed), result)
 
     def conclude(self, result: Result, *, report: bool = True) -> Concluded:
         """Log the metrics and notices, and write the summary, the predictions and the report."""

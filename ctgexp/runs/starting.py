@@ -10,7 +10,7 @@ from ctgexp.config.live import portable
 from ctgexp.config.setup import Setup
 from ctgexp.config.upgrade import settings
 from ctgexp.errors import InputError, SettingError, list_changes
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.inference.ensemble import model_folder
 from ctgexp.inference.manifest import MANIFEST, Manifest, member_folder
 from ctgexp.learners.seen import Seen
@@ -67,11 +67,11 @@ def start_tags(setup: Setup) -> dict[str, str]:
     return {"ctgexp.fingerprint.pretrained": start.fingerprint} if start else {}
 
 
-def start_notices(setup: Setup, task: Task) -> list[Notice]:
+def start_notices(setup: Setup, testbed: Testbed) -> list[Notice]:
     if (start := starting_point(setup)) is None:
         return []
-    tested = {int(position) for split in task.splits for position in task.sides(split)[1].records}
-    return start.seen.overlap([task.outcomes.entries[position] for position in tested])
+    tested = {int(position) for split in testbed.splits for position in testbed.sides(split)[1].records}
+    return start.seen.overlap([testbed.outcomes.entries[position] for position in tested])
 
 
 def _changes(theirs: Config, ours: Config, prefixes: Sequence[str]) -> str:

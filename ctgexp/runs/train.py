@@ -11,7 +11,7 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.evaluation.cross_validation import CrossValidation, cross_validate
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.result import combine_folds
-from ctgexp.evaluation.testbed import Task, for_training, prepare_task
+from ctgexp.evaluation.testbed import Testbed, for_training, prepare_testbed
 from ctgexp.inference.saving import save_model
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
@@ -43,7 +43,7 @@ def train(
     *,
     quiet: bool = False,
     trains_here: bool = True,
-    before_folds: Callable[[Task, OpenRun], None] | None = None,
+    before_folds: Callable[[Testbed, OpenRun], None] | None = None,
 ) -> Concluded:
     """`before_folds` may have them trained elsewhere, into the run's work folder."""
     setup = build_setup(attempt.config, trains_here=trains_here)
@@ -53,45 +53,45 @@ def train(
     notices = [*cohort.notices, *setup.notices]
     for notice in () if quiet else notices:
         console.warn(notice.text)
-    task = checked_task(setup, cohort, cache=attempt.track)
-    for notice in start_notices(setup, task):
+    testbed = checked_testbed(setup, cohort, cache=attempt.track)
+    for notice in start_notices(setup, testbed):
         notices.append(notice)
         if not quiet:
             console.warn(notice.text)
 
-    with open_run(attempt, training_tags(setup, task, notices), notices) as run:
+    with open_run(attempt, training_tags(setup, testbed, notices), notices) as run:
         if before_folds:
-            before_folds(task, run)
-        result = combine_folds(task, list(run_folds(setup, task, run, notices)), notices)
+            before_folds(testbed, run)
+        result = combine_folds(testbed, list(run_folds(setup, testbed, run, notices)), notices)
         if attempt.track:
             of_saving = save_model(run.artifacts / "model", run.describe(result), setup.learner)
             result = replace(result, notices=[*result.notices, *of_saving])
         return run.conclude(result)
 
 
-def checked_task(setup: Setup, cohort: Cohort, *, cache: bool = True) -> Task:
+def checked_testbed(setup: Setup, cohort: Cohort, *, cache: bool = True) -> Testbed:
     starting_point(setup)
-    task = prepare_task(cohort, setup.target, setup.pipeline, setup.protocol, cache=cache)
-    for split in task.splits:
-        setup.learner.check(task.sides(split)[0])
-    pipeline, entries = task.pipeline, task.outcomes.entries
-    encoders = setup.learner.precomputed(pipeline.encoders, task.layout, setup.accelerator)
+    testbed = prepare_testbed(cohort, setup.target, setup.pipeline, setup.protocol, cache=cache)
+    for split in testbed.splits:
+        setup.learner.check(testbed.sides(split)[0])
+    pipeline, entries = testbed.pipeline, testbed.outcomes.entries
+    encoders = setup.learner.precomputed(pipeline.encoders, testbed.layout, setup.accelerator)
     samples = for_training(
-        task.samples, cohort, entries, pipeline, encoders, setup.augment, setup.seed, cache=cache
+        testbed.samples, cohort, entries, pipeline, encoders, setup.augment, setup.seed, cache=cache
     )
-    return replace(task, samples=samples)
+    return replace(testbed, samples=samples)
 
 
-def training_tags(setup: Setup, task: Task, notices: Sequence[Notice]) -> dict[str, str]:
+def training_tags(setup: Setup, testbed: Testbed, notices: Sequence[Notice]) -> dict[str, str]:
     chosen = {group: str(setup.config["choices"][group]) for group in ("model", "encoder")}
-    return run_tags(task, notices, **chosen) | start_tags(setup)
+    return run_tags(testbed, notices, **chosen) | start_tags(setup)
 
 
 def run_folds(
-    setup: Setup, task: Task, run: OpenRun, notices: Sequence[Notice]
+    setup: Setup, testbed: Testbed, run: OpenRun, notices: Sequence[Notice]
 ) -> Generator[FoldResult, None, None]:
-    return cross_validate(fold_plan(setup, task, run.work, run.attempt.track), run.fold_watcher(notices))
+    return cross_validate(fold_plan(setup, testbed, run.work, run.attempt.track), run.fold_watcher(notices))
 
 
-def fold_plan(setup: Setup, task: Task, work: Path, saves_models: bool = True) -> CrossValidation:
-    return CrossValidation(task, setup.learner, setup.seed, work, setup.trainer, saves_models)
+def fold_plan(setup: Setup, testbed: Testbed, work: Path, saves_models: bool = True) -> CrossValidation:
+    return CrossValidation(testbed, setup.learner, setup.seed, work, setup.trainer, saves_models)

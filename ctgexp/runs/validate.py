@@ -17,7 +17,7 @@ from ctgexp.evaluation.external import common_records, mark_overlap, prepare_ext
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.inference.ensemble import Ensemble, model_folder
 from ctgexp.inference.manifest import LATER_REPEATS, Manifest
 from ctgexp.inference.parts import Part
@@ -53,17 +53,17 @@ def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) ->
         notices = [*cohort.notices, *inherited, *notices]
         for notice in notices:
             console.warn(notice.text)
-        tasks = [prepare_external(cohort, target, pipeline) for pipeline in ensemble.pipelines]
-        task = tasks[0] if len(tasks) == 1 else common_records(tasks)
-        notices += ensemble.seen_before.overlap([entry for entry, _ in task.included])
+        testbeds = [prepare_external(cohort, target, pipeline) for pipeline in ensemble.pipelines]
+        testbed = testbeds[0] if len(testbeds) == 1 else common_records(testbeds)
+        notices += ensemble.seen_before.overlap([entry for entry, _ in testbed.included])
 
-        tags = run_tags(task, notices, command="validate", validates=ensemble.manifest.run_id)
+        tags = run_tags(testbed, notices, command="validate", validates=ensemble.manifest.run_id)
         with open_run(Attempt(config), tags, [*cohort.notices, *ensemble.notices]) as opened:
             copy = opened.artifacts / "model"  # so that it serves as RUN, as every run does
             shutil.copytree(
                 folder, copy, ignore=shutil.ignore_patterns(LATER_REPEATS), copy_function=shutil.copyfile
             )
-            concluded = opened.conclude(_evaluate(ensemble, task, tasks, notices, folder))
+            concluded = opened.conclude(_evaluate(ensemble, testbed, testbeds, notices, folder))
     print_result(concluded.info, concluded.report)
     return concluded.summary
 
@@ -119,26 +119,28 @@ def _target_notices(target: Target, manifest: Manifest) -> list[Notice]:
     return notices + target.notices
 
 
-def _part_scores(part: Part, own: Task, task: Task) -> Floats:
-    """For the samples of `task`. In a blend those are whole records, and the part has its `own`."""
+def _part_scores(part: Part, own: Testbed, testbed: Testbed) -> Floats:
+    """For the samples of `testbed`. In a blend those are whole records, and the part has its `own`."""
     chunks = own.samples.without_outcomes().chunks(_SAMPLES_AT_ONCE)
     scores = np.concatenate([part.predict_proba(chunk) for chunk in console.track(chunks, "Scoring")])
-    if own is task:
+    if own is testbed:
         return scores
     first, pooled = own.samples.pool(scores)
-    return pooled[np.isin(own.samples.records[first], task.samples.records)]
+    return pooled[np.isin(own.samples.records[first], testbed.samples.records)]
 
 
 def _evaluate(
-    ensemble: Ensemble, task: Task, by_part: Sequence[Task], notices: Sequence[Notice], folder: Path
+    ensemble: Ensemble, testbed: Testbed, by_part: Sequence[Testbed], notices: Sequence[Notice], folder: Path
 ) -> Result:
-    scores = ensemble.mean([_part_scores(*pair, task) for pair in zip(ensemble.parts, by_part, strict=True)])
+    scores = ensemble.mean(
+        [_part_scores(*pair, testbed) for pair in zip(ensemble.parts, by_part, strict=True)]
+    )
     if not np.isfinite(scores).all():
         raise RunError("the model gave scores that are not finite. `ctgexp predict` shows for which records.")
-    (split,) = task.splits
-    predictions = prediction_table(task, split, task.samples, scores, ensemble.cutoffs)
+    (split,) = testbed.splits
+    predictions = prediction_table(testbed, split, testbed.samples, scores, ensemble.cutoffs)
     fold = FoldResult(split, scores, ensemble.cutoffs, predictions, [], Findings(), folder)
-    result = combine_folds(task, [fold], notices)
+    result = combine_folds(testbed, [fold], notices)
     constant = Notice("constant", "Constant predictions: every record got the same class.")
     reworded = [constant if notice.tag == constant.tag else notice for notice in result.notices]
     return mark_overlap(replace(result, notices=reworded), ensemble.training_digests)

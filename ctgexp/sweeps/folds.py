@@ -18,11 +18,11 @@ from ctgexp.config.compose import PER_ATTEMPT, Config, only_resumes
 from ctgexp.config.setup import build_setup
 from ctgexp.errors import InputError, Outage, RunError, list_problems
 from ctgexp.evaluation.fold_result import read_fold
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import OpenRun
-from ctgexp.runs.train import checked_task, fold_plan, train
+from ctgexp.runs.train import checked_testbed, fold_plan, train
 from ctgexp.sweeps.jobs import Outcome
 from ctgexp.sweeps.multirun import LostJobs, Multirun
 from ctgexp.system import console
@@ -45,13 +45,13 @@ class FoldJob:
             raise Outage(f"a job cannot find {self.work}. Give every machine the same shared CTGEXP_CACHE.")
         with guarded():
             setup = build_setup(self.config)
-            task = checked_task(setup, setup.dataset.load())
-            if _fingerprints(task) != self.fingerprints:
+            testbed = checked_testbed(setup, setup.dataset.load())
+            if _fingerprints(testbed) != self.fingerprints:
                 raise Outage("a job found other records or outcomes. Give every machine the same data.")
-            split = task.splits[self.positions[HydraConfig.get().job.num]]
+            split = testbed.splits[self.positions[HydraConfig.get().job.num]]
             try:
                 with FileLock(self.work / f"{split.name}.lock"):  # a job can outlive the command that sent it
-                    fold_plan(setup, task, self.work).run_fold(split)
+                    fold_plan(setup, testbed, self.work).run_fold(split)
                 outcome = Outcome(split.name, "is done")
             except Outage:
                 raise
@@ -74,13 +74,15 @@ def run_spread(multirun: Multirun) -> None:
     print_result(concluded.info, concluded.report)
 
 
-def _launch_missing_folds(multirun: Multirun, task: Task, run: OpenRun) -> None:
-    missing = [i for i, split in enumerate(task.splits) if not read_fold(task, split, run.work / split.name)]
+def _launch_missing_folds(multirun: Multirun, testbed: Testbed, run: OpenRun) -> None:
+    missing = [
+        i for i, split in enumerate(testbed.splits) if not read_fold(testbed, split, run.work / split.name)
+    ]
     if not missing:
         return
-    console.note(f"Starting {len(missing)} of {len(task.splits)} folds.")
+    console.note(f"Starting {len(missing)} of {len(testbed.splits)} folds.")
     multirun.limit_workers(len(missing))
-    job = FoldJob(run.attempt.config | {"output": None}, run.work, missing, _fingerprints(task))
+    job = FoldJob(run.attempt.config | {"output": None}, run.work, missing, _fingerprints(testbed))
     try:
         outcomes = multirun.launch(job, [[]] * len(missing), 0)
     except LostJobs as error:
@@ -88,8 +90,8 @@ def _launch_missing_folds(multirun: Multirun, task: Task, run: OpenRun) -> None:
     if failures := [outcome for outcome in outcomes if outcome.failed]:
         kind = InputError if all(failure.bad_input for failure in failures) else RunError
         reasons = list_problems([f"{failure.name}  {failure.text}" for failure in failures])
-        raise kind(f"{len(failures)} of {len(task.splits)} folds failed\n{reasons}")
+        raise kind(f"{len(failures)} of {len(testbed.splits)} folds failed\n{reasons}")
 
 
-def _fingerprints(task: Task) -> tuple[str, str]:
-    return task.cohort.fingerprint, task.folds_fingerprint
+def _fingerprints(testbed: Testbed) -> tuple[str, str]:
+    return testbed.cohort.fingerprint, testbed.folds_fingerprint

@@ -19,7 +19,7 @@ from ctgexp.report.search_report import describe
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import open_run
 from ctgexp.runs.starting import start_notices
-from ctgexp.runs.train import checked_task, run_folds, training_tags
+from ctgexp.runs.train import checked_testbed, run_folds, training_tags
 from ctgexp.sweeps.jobs import Job, Outcome, Plan
 from ctgexp.sweeps.study import StudyAddress
 from ctgexp.tracking.tags import PRUNED_TAG, TRIAL_TAG
@@ -48,22 +48,22 @@ class Trial(Job):
             return Outcome(attempt.config["name"], "was finished by another process")
         trial.set_user_attr(STARTS, trial.user_attrs.get(STARTS, 0) + 1)
         setup = build_setup(attempt.config)
-        task = checked_task(setup, self.cohort)
-        notices = [*self.cohort.notices, *setup.notices, *start_notices(setup, task), _NOTICE]
+        testbed = checked_testbed(setup, self.cohort)
+        notices = [*self.cohort.notices, *setup.notices, *start_notices(setup, testbed), _NOTICE]
 
-        with open_run(attempt, training_tags(setup, task, notices), notices) as run:
+        with open_run(attempt, training_tags(setup, testbed, notices), notices) as run:
             trial.set_user_attr("run_id", run.tracker.id)
             folds: list[FoldResult] = []
-            with closing(run_folds(setup, task, run, notices)) as results:
+            with closing(run_folds(setup, testbed, run, notices)) as results:
                 for fold in results:
                     folds.append(fold)
-                    if len(folds) < len(task.splits) and self.should_prune(trial, folds):
+                    if len(folds) < len(testbed.splits) and self.should_prune(trial, folds):
                         break
-            if pruned := len(folds) < len(task.splits):
-                text = f"pruned after {len(folds)} of {len(task.splits)} folds"
+            if pruned := len(folds) < len(testbed.splits):
+                text = f"pruned after {len(folds)} of {len(testbed.splits)} folds"
                 run.tracker.set_tags({PRUNED_TAG: text})
             else:
-                result = combine_folds(task, folds, notices)
+                result = combine_folds(testbed, folds, notices)
                 value = run.conclude(result, report=False).summary["metrics"][self.metric]
                 text = f"search {TITLES[self.metric]} {value:.3f}"
         trial.study.tell(

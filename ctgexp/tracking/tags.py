@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterable
 
-from ctgexp.evaluation.testbed import Task
+from ctgexp.evaluation.testbed import Testbed
 from ctgexp.system.versions import versions
 from ctgexp.types import Notice
 
@@ -30,8 +30,11 @@ def experiment_name(notices: Iterable[Notice]) -> str:
     return "-".join(["ctgexp", *(tag.replace("_", "-") for tag in _KEPT_APART if tag in tags)])
 
 
-def provenance(task: Task) -> dict[str, str]:
-    fingerprints = {"fingerprint.data": task.cohort.fingerprint, "fingerprint.folds": task.folds_fingerprint}
+def provenance(testbed: Testbed) -> dict[str, str]:
+    fingerprints = {
+        "fingerprint.data": testbed.cohort.fingerprint,
+        "fingerprint.folds": testbed.folds_fingerprint,
+    }
     return fingerprints | {f"version.{name}": version for name, version in versions().items()}
 
 
@@ -47,12 +50,14 @@ def description_tag(paragraphs: Iterable[str]) -> dict[str, str]:
     return {"mlflow.note.content": _MARKDOWN.sub(r"\\\g<0>", text)}
 
 
-def run_tags(task: Task, notices: Iterable[Notice], **more: str) -> dict[str, str]:
+def run_tags(testbed: Testbed, notices: Iterable[Notice], **more: str) -> dict[str, str]:
     tags = more | {
-        "dataset": task.cohort.name,
-        "target": task.target.description,
-        "protocol": task.protocol.description,
+        "dataset": testbed.cohort.name,
+        "target": testbed.target.description,
+        "protocol": testbed.protocol.description,
         "simulated": "false",
         "leaky": "false",
     }
-    return {f"ctgexp.{key}": value for key, value in (tags | provenance(task)).items()} | notice_tags(notices)
+    return {f"ctgexp.{key}": value for key, value in (tags | provenance(testbed)).items()} | notice_tags(
+        notices
+    )

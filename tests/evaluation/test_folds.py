@@ -10,7 +10,7 @@ from ctgexp.data.targets import Threshold
 from ctgexp.encoders.gaf import Gasf
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.evaluation.folds import Holdout, LeakError, LeakyImages, RecordFolds
-from ctgexp.evaluation.testbed import prepare_task
+from ctgexp.evaluation.testbed import prepare_testbed
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windowing
 
@@ -19,7 +19,7 @@ FOLDS = RecordFolds(folds=3)
 
 def task_with(protocol=FOLDS, min_signal=0.0):
     pipeline = Pipeline(Cleaning({}), Windowing(10, count=3, min_signal=min_signal), [Gasf(size=4)])
-    return prepare_task(Simulated(40).load(), Threshold(below={"pH": 7.22}), pipeline, protocol)
+    return prepare_testbed(Simulated(40).load(), Threshold(below={"pH": 7.22}), pipeline, protocol)
 
 
 @given(st.integers(0, 999))
@@ -35,18 +35,18 @@ def test_each_record_is_tested_once_a_repeat_and_no_patient_is_divided(seed):
 
 
 def test_no_record_reaches_both_sides_of_an_outer_or_inner_split():
-    task = task_with()
-    for split in task.splits:
-        train, test = task.sides(split)
+    testbed = task_with()
+    for split in testbed.splits:
+        train, test = testbed.sides(split)
         sides = [set(side.records) for side in (*train.split(0.2, seed=0), test)]
         assert sum(map(len, sides)) == len(set.union(*sides)) == 40
 
 
 def test_overlap_is_an_error():
-    task = task_with()
-    split = task.splits[0]
+    testbed = task_with()
+    split = testbed.splits[0]
     with pytest.raises(LeakError):
-        task.sides(replace(split, train=np.append(split.train, split.test[0])))
+        testbed.sides(replace(split, train=np.append(split.train, split.test[0])))
 
 
 def test_an_unusable_record_moves_no_other():
@@ -56,7 +56,7 @@ def test_an_unusable_record_moves_no_other():
 
 
 def test_the_leaky_protocol_does_leak():
-    task = task_with(LeakyImages(folds=3))
-    train, test = task.sides(task.splits[0])
+    testbed = task_with(LeakyImages(folds=3))
+    train, test = testbed.sides(testbed.splits[0])
     assert set(train.records) & set(test.records)
     assert not set(train.rows) & set(test.rows)

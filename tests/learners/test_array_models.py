@@ -16,7 +16,6 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVR, LinearSVC
 from sklearn.tree import DecisionTreeClassifier
-from tests.released.test_format_1 import SCORES, STORED, recordings
 
 import ctgexp
 from ctgexp.errors import InputError
@@ -25,6 +24,7 @@ from ctgexp.learners.tabular.array_files import load_arrays, save_arrays
 from ctgexp.learners.tabular.array_models import as_arrays
 from ctgexp.learners.tabular.estimators import DecisionTree
 from tests.learners.test_tabular import cohort, fit
+from tests.released.test_stored_files import RELEASES, SCORES, recordings
 
 EVERYTHING = np.arange(90)
 ESTIMATORS = [
@@ -59,12 +59,17 @@ def test_saved_arrays_answer_as_the_estimator_does(estimator, method, classes, w
 @pytest.mark.parametrize("name", ["svm", "ph_ensemble"])
 def test_format_1_keeps_its_scores_whichever_scikit_learn_wrote_it(name, workspace):
     """Version 1.7.2 kept no `_fill_dtype`, without which 1.9's imputer fails."""
-    file = shutil.copytree(STORED / name, workspace / "older") / "fold-0/estimators.skops"
-    with zipfile.ZipFile(STORED / name / "fold-0/estimators.skops") as old, zipfile.ZipFile(file, "w") as new:
+    file = shutil.copytree(RELEASES[0] / name, workspace / "older") / "fold-0/estimators.skops"
+    with (
+        zipfile.ZipFile(RELEASES[0] / name / "fold-0/estimators.skops") as old,
+        zipfile.ZipFile(file, "w") as new,
+    ):
         assert b"_fill_dtype" in old.read("schema.json")
         for member in old.namelist():
             new.writestr(member, old.read(member).replace(b"_fill_dtype", b"_forgotten"))
-    assert ctgexp.load_model("older").predict(recordings()) == pytest.approx(SCORES[name], abs=1e-5)
+    assert ctgexp.load_model("older").predict(recordings()) == pytest.approx(
+        SCORES[f"format-1/{name}"], abs=1e-5
+    )
 
 
 def test_a_damaged_file_a_later_format_and_a_tree_without_an_end_are_refused(workspace, monkeypatch):

@@ -15,7 +15,7 @@ from ctgexp.learners.neural.loop import Batches, to_batch
 from ctgexp.networks.backbone import PooledStages
 from ctgexp.networks.scaled import FROZEN
 from ctgexp.networks.signal import FhrNet
-from ctgexp.runs.train import checked_task, fold_plan
+from ctgexp.runs.train import checked_testbed, fold_plan
 from tests.helpers import SMALL, config_of
 from tests.processes import run_until_killed
 
@@ -36,7 +36,7 @@ def prepared(*overrides, steps=None):
     setup = build_setup(config_of(*BRIEF, "augment=default", *overrides))
     if steps is not None:
         setup = replace(setup, augment=replace(setup.augment, steps=setup.augment.steps | steps))
-    return setup, checked_task(setup, InMemory(records).load())
+    return setup, checked_testbed(setup, InMemory(records).load())
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,8 @@ class Mark:
 
 @pytest.mark.parametrize("overrides", [FRESH, CACHED])
 def test_an_augmented_sample_comes_from_its_own_record_on_its_own_side(overrides):
-    _, task = prepared(*overrides, "window.count=2", "augment.steps.end.minutes=1", steps={"shift": None})
-    train, test = task.sides(task.splits[0])
+    _, testbed = prepared(*overrides, "window.count=2", "augment.steps.end.minutes=1", steps={"shift": None})
+    train, test = testbed.sides(testbed.splits[0])
     assert (len(train), len(test), set(train.records) & set(test.records)) == (16, 16, set())
     ((kind, plain),), rng = train.load_all().items(), np.random.default_rng(0)
     changed = train.load_all(rng)[kind]
@@ -61,7 +61,7 @@ def test_an_augmented_sample_comes_from_its_own_record_on_its_own_side(overrides
 
 
 def test_only_training_steps_see_augmented_windows(workspace, monkeypatch):
-    setup, task = prepared(*FRESH, "model.validation=0.25", steps={"mark": Mark()})
+    setup, testbed = prepared(*FRESH, "model.validation=0.25", steps={"mark": Mark()})
     seen, embed = set(), FhrNet.embed
 
     def watched(self, signal):
@@ -69,13 +69,13 @@ def test_only_training_steps_see_augmented_windows(workspace, monkeypatch):
         return embed(self, signal)
 
     monkeypatch.setattr(FhrNet, "embed", watched)
-    fold_plan(setup, task, workspace).run_fold(task.splits[0])
+    fold_plan(setup, testbed, workspace).run_fold(testbed.splits[0])
     assert seen == {(True, True), (False, False)}  # the latter: validation, batch norm, calibration and test
 
 
 def test_each_epoch_and_each_process_draws_its_own_changes_from_the_seed():
-    _, task = prepared(*FRESH)
-    batches = Batches(task.sides(task.splits[0])[0][np.zeros(4, int)], 4)
+    _, testbed = prepared(*FRESH)
+    batches = Batches(testbed.sides(testbed.splits[0])[0][np.zeros(4, int)], 4)
 
     def drawn(seed, rank=0):
         batches.seed, batches.rank, batches.world = seed, rank, 2
@@ -96,23 +96,23 @@ def test_frozen_features_are_computed_once_and_equal_the_whole_networks(workspac
     monkeypatch.setattr(PooledStages, "forward", counted)
     frozen = "model=resnet", "model.backbone=test_resnet", "model.pretrained=false", "model.stages=[1,2]"
     frozen += "image_size=32", "model.freeze=all", "augment.copies=2"
-    setup, task = prepared(*frozen)
-    folds = [fold_plan(setup, task, workspace).run_fold(split) for split in task.splits]
+    setup, testbed = prepared(*frozen)
+    folds = [fold_plan(setup, testbed, workspace).run_fold(split) for split in testbed.splits]
     prepared(*frozen, "model.lr=0.1")
     assert sum(images) == 16 * (1 + 2)
     assert "frozen" in [notice.tag for notice in setup.notices]
 
-    setup.learner.load(folds[1].model, task.layout)
-    from_images = task.sides(task.splits[1])[1].without_input(FROZEN)
+    setup.learner.load(folds[1].model, testbed.layout)
+    from_images = testbed.sides(testbed.splits[1])[1].without_input(FROZEN)
     assert FROZEN not in to_batch(from_images)[0]
     np.testing.assert_allclose(setup.learner.predict_proba(from_images), folds[1].scores, atol=1e-4)
 
 
 def test_a_records_score_is_the_mean_of_its_windows(workspace):
     setup = build_setup(config_of(*FRESH, *SMALL, *BRIEF, "window.count=3"))
-    task = checked_task(setup, setup.dataset.load())
-    fold = fold_plan(setup, task, workspace).run_fold(task.splits[0])
-    records = task.sides(task.splits[0])[1].records
+    testbed = checked_testbed(setup, setup.dataset.load())
+    fold = fold_plan(setup, testbed, workspace).run_fold(testbed.splits[0])
+    records = testbed.sides(testbed.splits[0])[1].records
     means = [fold.scores[records == record, 1].mean() for record in np.unique(records)]
     assert len(records) > 2 * len(means)
     assert fold.predictions["score"].tolist() == pytest.approx(means)

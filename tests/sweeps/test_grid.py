@@ -75,7 +75,7 @@ def test_a_job_that_cannot_read_its_data_shows_as_failed_and_can_be_resumed(cli,
         raise InputError("a file is missing")
 
     with monkeypatch.context() as broken:
-        broken.setattr("ctgexp.runs.train.checked_task", unreadable)
+        broken.setattr("ctgexp.runs.train.checked_testbed", unreadable)
         status, _, error = cli("-m", *SMALL, "name=unread")
     assert (status, "a file is missing" in error) == (2, True)
     assert children("unread-grid") == ("FAILED", {"unread": "FAILED"})

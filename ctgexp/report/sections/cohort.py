@@ -11,19 +11,23 @@ _FIELDS = {"pH": "pH", "apgar5": "Apgar at 5 min", "gestational_weeks": "Gestati
 
 
 def section(run: RunInfo) -> Section:
-    task = run.result.task
-    included = task.included
-    groups = [[entry for entry, label in included if label == c] for c in range(len(task.outcomes.classes))]
+    testbed = run.result.testbed
+    included = testbed.included
+    groups = [
+        [entry for entry, label in included if label == c] for c in range(len(testbed.outcomes.classes))
+    ]
     rows = [["Records", *(f"{len(group):,}" for group in groups)]]
     described = [_describe(group) for group in groups]
     rows += [[title, *(column[title] for column in described)] for title in described[0]]
-    tables = [Table(["Median (quartiles)", *task.outcomes.classes], [r for r in rows if set(r[1:]) != {"–"}])]
-    if task.excluded:
-        folded = f"The {len(task.excluded):,} excluded records" if len(task.excluded) > 12 else None
-        tables.append(Table(["Excluded record", "Reason"], list(task.excluded.items()), folded))
+    tables = [
+        Table(["Median (quartiles)", *testbed.outcomes.classes], [r for r in rows if set(r[1:]) != {"–"}])
+    ]
+    if testbed.excluded:
+        folded = f"The {len(testbed.excluded):,} excluded records" if len(testbed.excluded) > 12 else None
+        tables.append(Table(["Excluded record", "Reason"], list(testbed.excluded.items()), folded))
     text = (
-        f"Of {len(included) + len(task.excluded):,} records, {len(included):,} are included, as "
-        f"{len(task.samples):,} samples, and {len(task.excluded):,} excluded."
+        f"Of {len(included) + len(testbed.excluded):,} records, {len(included):,} are included, as "
+        f"{len(testbed.samples):,} samples, and {len(testbed.excluded):,} excluded."
     )
     return Section("Cohort", text, tables)
 

@@ -13,8 +13,8 @@ _MAX_CHANNELS = 3
 
 
 def section(run: RunInfo) -> Section:
-    task = run.result.task
-    classes = task.outcomes.classes
+    testbed = run.result.testbed
+    classes = testbed.outcomes.classes
     ranked = run.result.predictions.query("repeat == 0").sort_values("score")
     positive, normal = ranked[ranked["label"] > 0], ranked[ranked["label"] == 0]
     examples = {
@@ -23,13 +23,13 @@ def section(run: RunInfo) -> Section:
         "highest-scored normal": normal.iloc[-1],
         "lowest-scored normal": normal.iloc[0],
     }
-    channels = task.layout.names.get("image", [])[:_MAX_CHANNELS]
+    channels = testbed.layout.names.get("image", [])[:_MAX_CHANNELS]
     widths = [5, *[1] * len(channels)]
     shape: dict[str, Any] = {"margins": (0.7, 0.15, 0.35, 0.7), "width_ratios": widths, "squeeze": False}
     figure, grid = new_figure(10, 7.6, len(examples), len(widths), **shape)
     for (trace, *panels), (role, row) in zip(grid, examples.items(), strict=True):
         try:
-            windows = task.pipeline.windows(task.cohort.read(row["record"]))
+            windows = testbed.pipeline.windows(testbed.cohort.read(row["record"]))
         except UnusableRecord as reason:  # it was scored elsewhere
             label(trace, f"{row['record']}: {role}, {reason}")
             continue
@@ -39,7 +39,7 @@ def section(run: RunInfo) -> Section:
         trace.set(xlim=(minutes[0], 0), ylim=(50, 210), yticks=(60, 110, 160, 210))
         label(trace, f"{row['record']}: {role}, {row['score']:.2f}", y="FHR (bpm)")
         if channels:
-            image = task.pipeline.encode(windows)["image"][-1]
+            image = testbed.pipeline.encode(windows)["image"][-1]
             for panel, name, channel in zip(panels, channels, image, strict=False):
                 panel.imshow(channel, interpolation="nearest")
                 panel.set_axis_off()

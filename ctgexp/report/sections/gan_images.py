@@ -95,7 +95,7 @@ def _samples(arrays: Mapping[str, np.ndarray]) -> Plot:
 
 def _redrawn(result: Result) -> Plot:
     fold = result.folds[0]
-    arrays, test = fold.findings.arrays, result.task.sides(fold.split)[1]
+    arrays, test = fold.findings.arrays, result.testbed.sides(fold.split)[1]
     figure, grid = new_figure(10, 5.6, 3, len(arrays["shown"]))
     shown = zip(arrays["shown"], arrays["shown_real"], arrays["shown_redrawn"], strict=True)
     for column, (position, real, redrawn) in enumerate(shown):
@@ -103,7 +103,7 @@ def _redrawn(result: Result) -> Plot:
         _show(grid[1, column], redrawn)
         _show(grid[2, column], real - redrawn, "RdBu_r", limit=2)
         kind = "positive" if test.labels[position] else "normal"
-        record = result.task.outcomes.entries[test.records[position]].id
+        record = result.testbed.outcomes.entries[test.records[position]].id
         title = f"{_RANKS[column % len(_RANKS)]} {kind}\n{record[:20]}"
         grid[0, column].set_title(title, fontsize=9, parse_math=False)
         numbers = f"anomaly {arrays['anomaly'][position]:.0f}\nscore {fold.scores[position, 1]:.2f}"

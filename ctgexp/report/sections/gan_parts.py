@@ -21,7 +21,7 @@ _DOT_WIDTH = 0.006  # of the plot's width
 def section(run: RunInfo) -> Section | None:
     if "anomaly" not in run.result.folds[0].findings.arrays:
         return None
-    task = run.result.task
+    testbed = run.result.testbed
     scores = part_scores(run.result)
     by_part, by_class = positives_by_part(scores), parts_by_class(scores)
     part_rows = [
@@ -29,7 +29,7 @@ def section(run: RunInfo) -> Section | None:
         for _, row in by_part.iterrows()
     ]
     class_rows = [
-        [task.outcomes.classes[int(row["label"])], f"{row['part']:.0f}", *_cells(row[_SHARES])]
+        [testbed.outcomes.classes[int(row["label"])], f"{row['part']:.0f}", *_cells(row[_SHARES])]
         for _, row in by_class.iterrows()
     ]
     tables = [
@@ -37,12 +37,12 @@ def section(run: RunInfo) -> Section | None:
         Table(["Class", "Part", *_TITLES], class_rows, "The share of each part among each class's images"),
     ]
     text = (
-        f"A part is one window of {task.pipeline.window.minutes:g} minutes, and part {scores['part'].max()} "
+        f"A part is one window of {testbed.pipeline.window.minutes:g} minutes, and part {scores['part'].max()} "
         "is the nearest to birth. The percentages are the share of positives among a part's test images, and "
         "among those that score highest and lowest. Read them against All, which is what chance gives."
     )
     files = {"gan_scores": scores, "gan_parts": by_part, "gan_parts_by_class": by_class}
-    return Section("Anomaly by part", text, tables, [_swarm(scores, task.outcomes.classes)], files=files)
+    return Section("Anomaly by part", text, tables, [_swarm(scores, testbed.outcomes.classes)], files=files)
 
 
 def _cells(values: Iterable[float], form: str = ".0%") -> list[str]:

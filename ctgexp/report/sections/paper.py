@@ -7,7 +7,7 @@ ORDER = 15
 
 
 def section(run: RunInfo) -> Section | None:
-    paper, task = run.config.get("paper"), run.result.task
+    paper, testbed = run.config.get("paper"), run.result.testbed
     if not paper:
         return None
     sentences = [paper["citation"], f"Its data: {paper['data']}. Its split: {paper['split']}."]
@@ -20,7 +20,7 @@ def section(run: RunInfo) -> Section | None:
         key = next((key for key in (name, f"{name}_resnet18") if key in run.result.metrics), name)
         measured = with_interval(run.result.metrics, key) + (f" as {key}" if key != name else "")
         rows.append([TITLES.get(name, name), f"{value:g}", measured])
-    here = f"Measured on {task.cohort.name}, {task.protocol.description}"
+    here = f"Measured on {testbed.cohort.name}, {testbed.protocol.description}"
     tables = [
         Table(["", "Reported", here], rows),
         Table(

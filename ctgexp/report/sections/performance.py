@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from sklearn.metrics import confusion_matrix, precision_recall_curve, roc_curve
 
-from ctgexp.evaluation.external import ExternalTask
-from ctgexp.evaluation.imported import ImportedTask
+from ctgexp.evaluation.external import ExternalTestbed
+from ctgexp.evaluation.imported import ImportedTestbed
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.stats.curves import decision_curve
 from ctgexp.evaluation.stats.metrics import class_scores
@@ -28,13 +28,13 @@ _EXTERNAL = (
 
 def section(run: RunInfo) -> Section:
     result, metrics = run.result, run.result.metrics
-    text = {ExternalTask: _EXTERNAL, ImportedTask: _IMPORTED}.get(type(result.task), _OUT_OF_FOLD)
+    text = {ExternalTestbed: _EXTERNAL, ImportedTestbed: _IMPORTED}.get(type(result.testbed), _OUT_OF_FOLD)
     text += " Intervals are a bootstrap over records."
     if len(result.folds) > 1:
         text += (
             f" Fold by fold, the AUC is {metrics['auc_fold_mean']:.3f} ± {metrics['auc_fold_sd']:.3f} (SD)."
         )
-    if len(result.task.outcomes.classes) > 2:
+    if len(result.testbed.outcomes.classes) > 2:
         text += " Metrics are means of each class against the rest, except accuracy."
     plots = [_roc(result), _precision_recall(result)]
     files = {}
@@ -47,7 +47,7 @@ def section(run: RunInfo) -> Section:
 
 def _curves(result: Result, metric: str) -> Iterator[tuple[Mask, Floats, dict[str, object]]]:
     """Truth, score and line style: for each repeat of the model, and for signal loss alone."""
-    classes = result.task.outcomes.classes
+    classes = result.testbed.outcomes.classes
     for repeat, rows in result.predictions.groupby("repeat"):
         for c in range(len(classes)) if len(classes) > 2 else [1]:
             name = classes[c] if len(classes) > 2 else f"Model: {with_interval(result.metrics, metric)}"
@@ -110,7 +110,7 @@ def _decision_curve(result: Result) -> Plot:
 
 
 def _confusion(result: Result) -> Plot:
-    classes = result.task.outcomes.classes
+    classes = result.testbed.outcomes.classes
     rows = result.predictions
     counts = confusion_matrix(rows["label"], rows["predicted"], labels=range(len(classes)))
     counts = counts / rows["repeat"].nunique()
@@ -124,6 +124,6 @@ def _confusion(result: Result) -> Plot:
     axes.set_yticks(range(len(classes)), classes, parse_math=False, rotation=90, va="center")
     label(axes, "Confusion matrix", "Predicted", "True")
     caption = "At the threshold set inside each training fold; counts are means over repeats."
-    if isinstance(result.task, ExternalTask):
+    if isinstance(result.testbed, ExternalTestbed):
         caption = "At the threshold that was saved with the model."
     return Plot("confusion", figure, caption)

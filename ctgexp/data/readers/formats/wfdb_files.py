@@ -16,7 +16,7 @@ import numpy as np
 
 from ctgexp.data.readers.channels import Signals, at_4_hz, named_signals
 from ctgexp.data.readers.files import decode, read_bytes, refuse_large, refuse_long_lines
-from ctgexp.data.readers.formats.wfdb_header import BYTES_PER_SAMPLE, Header, parse_header
+from ctgexp.data.readers.formats.wfdb_header import BYTES_PER_SAMPLE, WfdbHeader, parse_header
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.titles import columns_for
 from ctgexp.data.resampling import refuse_long
@@ -79,7 +79,7 @@ def _signal_file(header: Path, name: str) -> Path:
     return file
 
 
-def _count_frames(header: Header, files: dict[str, Path]) -> int:
+def _count_frames(header: WfdbHeader, files: dict[str, Path]) -> int:
     refuse_large(sum(file.stat().st_size for file in files.values()), "its signals take")
     frames = header.frames
     for name, file in files.items():
@@ -101,7 +101,7 @@ def _count_frames(header: Header, files: dict[str, Path]) -> int:
     return frames
 
 
-def _decode(header: Header, frames: int, files: dict[str, Path], wanted: Sequence[int]) -> list[Signal]:
+def _decode(header: WfdbHeader, frames: int, files: dict[str, Path], wanted: Sequence[int]) -> list[Signal]:
     """These channels in their physical units, at 4 Hz."""
     usual = len(files) == 1 and all((c.format, c.per_frame, c.skew) == (16, 1, 0) for c in header.channels)
     with np.errstate(all="ignore"):
@@ -110,7 +110,7 @@ def _decode(header: Header, frames: int, files: dict[str, Path], wanted: Sequenc
     return [at_4_hz(values, rate, _REMEDY) for values, rate in zip(decoded, rates, strict=True)]
 
 
-def _by_numpy(header: Header, frames: int, files: dict[str, Path], wanted: list[int]) -> list[Signal]:
+def _by_numpy(header: WfdbHeader, frames: int, files: dict[str, Path], wanted: list[int]) -> list[Signal]:
     """Plain 16-bit frames, as in CTU-UHB: wfdb takes longer to load than hundreds of these take to read."""
     channels = header.channels
     stored = np.fromfile(files[channels[0].file], "<i2", frames * len(channels), offset=channels[0].offset)
@@ -118,7 +118,7 @@ def _by_numpy(header: Header, frames: int, files: dict[str, Path], wanted: list[
     return [(digital[:, at] - channels[at].baseline) / channels[at].gain for at in wanted]
 
 
-def _by_wfdb(header: Header, frames: int, files: dict[str, Path], wanted: list[int]) -> list[Signal]:
+def _by_wfdb(header: WfdbHeader, frames: int, files: dict[str, Path], wanted: list[int]) -> list[Signal]:
     import wfdb
 
     aliases = {name: f"signals{number}.dat" for number, name in enumerate(files)}

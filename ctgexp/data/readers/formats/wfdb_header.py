@@ -48,14 +48,14 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Header:
+class WfdbHeader:
     rate: float  # frames a second
     frames: int  # 0 where it is left to the size of the file
     channels: list[Channel]
     meta: Meta
 
 
-def parse_header(text: str) -> Header:
+def parse_header(text: str) -> WfdbHeader:
     lines = [" ".join(line[:1000].split()) for line in text.split("\n") if line.strip()]
     first, *signal_lines = [line for line in lines if line[0] != "#"] or [""]
     record = _RECORD_LINE.fullmatch(first)
@@ -74,7 +74,7 @@ def parse_header(text: str) -> Header:
     if not RATES[0] <= rate <= RATES[1]:
         raise InputError(f"the header gives a rate of {rate:g} Hz, not {RATES[0]:g} to {RATES[1]:,g}.")
     comments = (line.lstrip("# ").partition(" # ")[0] for line in lines if line[0] == "#")
-    return Header(rate, int(record["frames"] or 0), list(map(_channel, signal_lines)), _fields(comments))
+    return WfdbHeader(rate, int(record["frames"] or 0), list(map(_channel, signal_lines)), _fields(comments))
 
 
 def _channel(line: str) -> Channel:

@@ -29,7 +29,7 @@ _ROWS_IN_A_MINUTE = 30  # from so many rows with one time on, 10:05 is hours and
 
 
 @dataclass(frozen=True)
-class Column:
+class Cells:
     title: str
     cells: Sequence[str]
     rows: Ints  # the number of each cell's row in the file, from 1
@@ -53,7 +53,7 @@ class Column:
         return values, np.fromiter(map(codes.__getitem__, texts), np.intp, len(texts))
 
 
-def numbers(column: Column, problem: str) -> Signal:
+def numbers(column: Cells, problem: str) -> Signal:
     """NaN where a value is missing. A comma is a decimal mark."""
     if column.values is not None:
         return column.values
@@ -71,7 +71,7 @@ def _number(text: str) -> float | None:
         return math.nan if is_missing(text) or text.lower() == "none" else parse_number(text)
 
 
-def clock_seconds(column: Column, dates: Column | None, unit: str | None) -> Signal:
+def clock_seconds(column: Cells, dates: Cells | None, unit: str | None) -> Signal:
     """Seconds from `0:00.250`, `23:59:59,75`, `1:05:00 PM` or `2024-03-01T10:00:00.250+01:00`."""
     cells, problem = column.cells, "which is not a time."
     if not all(":" in cell for cell in cells):  # some programs write midnight as the date alone
@@ -113,7 +113,7 @@ def _zone_seconds(part: re.Match[str]) -> int:
     return -size if part["sign"] == "-" else size
 
 
-def _day_numbers(column: Column, dates: list[str], codes: Ints) -> Signal:
+def _day_numbers(column: Cells, dates: list[str], codes: Ints) -> Signal:
     """Of the two readings of 01/02/2024, only one keeps a recording within days."""
     import pandas as pd
 

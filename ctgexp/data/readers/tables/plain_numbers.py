@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ctgexp.data.readers.tables.cells import Column
+from ctgexp.data.readers.tables.cells import Cells
 from ctgexp.data.readers.tables.table_columns import TableColumns
 
 _LARGEST_FILE = 20_000_000  # bytes: larger ones are read in steps, to be refused early
@@ -24,7 +24,7 @@ class _Cells(Sequence[str]):
         return self._lines[row].split(self._separator)[self._position]
 
 
-def plain_columns(layout: TableColumns) -> dict[int, Column] | None:
+def plain_columns(layout: TableColumns) -> dict[int, Cells] | None:
     """Every column, or None if anything in the table needs a closer look."""
     grid, separator = layout.grid, layout.grid.separator
     quoted_line_ends = any("\n" in cell for row in grid.head[: layout.start] for cell in row)
@@ -53,6 +53,6 @@ def plain_columns(layout: TableColumns) -> dict[int, Column] | None:
         return None
     rows = layout.start + 1 + np.arange(len(lines))
     return {
-        position: Column(layout.name(position), _Cells(lines, separator, position), rows, column)
+        position: Cells(layout.name(position), _Cells(lines, separator, position), rows, column)
         for position, column in enumerate(np.ascontiguousarray(values.T))
     }

@@ -19,7 +19,7 @@ from ctgexp.data.readers.channels import (
     typical,
 )
 from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.tables.cells import Column, numbers
+from ctgexp.data.readers.tables.cells import Cells, numbers
 from ctgexp.data.readers.tables.grids import open_grids
 from ctgexp.data.readers.tables.plain_numbers import plain_columns
 from ctgexp.data.readers.tables.stray_rows import doubt_blanks, refuse_totals
@@ -40,7 +40,7 @@ _FEWEST_COUNTED = 60  # rows: no heart rate climbs by exactly 1 bpm for so long
 _MOST_EMPTY_ROWS = 3_000_000
 _BATCH = 500  # rows: so few lists at a time never wake the garbage collector
 
-Columns = dict[int, Column]
+Columns = dict[int, Cells]
 
 
 def read_signal_table(path: Path, options: ReadOptions) -> Signals:
@@ -183,6 +183,6 @@ def _samples(layout: TableColumns, cells: dict[int, list[str]], empty: list[int]
         raise InputError(f"it holds {'only one sample' if kept.any() else 'titles, but no samples'}.")
     rows, whole = layout.start + 1 + np.flatnonzero(kept), kept.all()
     return {
-        position: Column(layout.name(position), column if whole else list(compress(column, kept)), rows)
+        position: Cells(layout.name(position), column if whole else list(compress(column, kept)), rows)
         for position, column in cells.items()
     }

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ctgexp.data.readers.tables.cells import Column
+from ctgexp.data.readers.tables.cells import Cells
 from ctgexp.types import Signal
 
 _FEWEST_SUMMED = 3
 _FEWEST_SPACED = 10
 
 
-def refuse_totals(column: Column, fhr: Signal) -> None:
+def refuse_totals(column: Cells, fhr: Signal) -> None:
     above = fhr[:-1][fhr[:-1] > 0]
     if len(above) >= _FEWEST_SUMMED and np.isclose(fhr[-1], above.sum()):
         raise column.refusal(len(fhr) - 1, "the sum of the rows above. Remove the row of totals.")
 
 
-def doubt_blanks(columns: Sequence[Column], fhr: Signal) -> list[str]:
+def doubt_blanks(columns: Sequence[Cells], fhr: Signal) -> list[str]:
     """Without times, a blank row is a lost sample. Warn where it looks more like the table's layout."""
     lost = {row: columns[0].cells[row].strip() for row in np.flatnonzero(np.isnan(fhr)).tolist()}
     blank = [row for row in lost if not any(column.cells[row].strip("- ") for column in columns)]

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ctgexp.data.readers.options import NO_COLUMN, RATES, SAME_RATE, SECONDS_IN, USUAL_RATES, ReadOptions
-from ctgexp.data.readers.tables.cells import Column, clock_seconds, numbers
+from ctgexp.data.readers.tables.cells import Cells, clock_seconds, numbers
 from ctgexp.data.readers.titles import time_unit_of
 from ctgexp.data.record import FS
 from ctgexp.data.resampling import JUMP, refuse_long
@@ -20,7 +20,7 @@ _LARGEST_COUNT = 1e8  # beyond it, whole numbers are seconds since 1970
 
 
 def sample_times(
-    column: Column, dates: Column | None, options: ReadOptions, *, counts_at: float | None = None
+    column: Cells, dates: Cells | None, options: ReadOptions, *, counts_at: float | None = None
 ) -> tuple[Signal, float, list[str]]:
     """Seconds from the earliest row, the period, and doubts. `counts_at` is the rate of sample numbers."""
     unit = options.time_unit or time_unit_of(column.title)
@@ -64,7 +64,7 @@ def sample_times(
     return (times[-1] - times if newest_first else times), period, doubts
 
 
-def _both_readings(column: Column, period: float, options: ReadOptions) -> str:
+def _both_readings(column: Cells, period: float, options: ReadOptions) -> str:
     """Without the file's length, so that one line serves a whole folder."""
     unit = min(SECONDS_IN, key=lambda name: abs(SECONDS_IN[name] - period))
     return (
@@ -105,7 +105,7 @@ def _usual_step(values: Signal) -> float:
 
 
 def _seconds_in(
-    unit: str | None, step: float, column: Column, options: ReadOptions, counts_at: float | None
+    unit: str | None, step: float, column: Cells, options: ReadOptions, counts_at: float | None
 ) -> float:
     """The seconds in one unit of the column."""
     if unit in SECONDS_IN:
