@@ -1,4 +1,4 @@
-"""What stands beside a model's timeline: signal loss alone, length alone, and FIGO's classes."""
+"""What stands beside a model's timeline: signal loss alone, length alone, and the guidelines."""
 
 from collections.abc import Sequence
 
@@ -8,36 +8,36 @@ import pandas as pd
 from ctgexp.analysis.timeline import Content, TimedScores, alarms, fixed_alarm, points
 from ctgexp.data.record import Record
 from ctgexp.evaluation.stats.metrics import measure
-from ctgexp.interpretation.figo import CLASSES
-from ctgexp.interpretation.review import figo_at_end
+from ctgexp.interpretation.review import GUIDELINES, grades_at_end
 from ctgexp.types import Floats
 
 
 def control_values(record: Record, ends: Sequence[int]) -> Floats:
-    """(ends, 3): the signal loss, length and FIGO class of the recording up to each end, or NaN."""
-    values = np.full((len(ends), 3), np.nan)
+    """Measure (ends, controls): the signal loss, length and classes of the recording up to each end."""
+    values = np.full((len(ends), 2 + len(GUIDELINES)), np.nan)
     for position, end in enumerate(ends):
         if end:
             known = record.cut(slice(end))
-            figo = figo_at_end(known)
-            values[position] = known.signal_loss, known.minutes, CLASSES.index(figo) if figo else np.nan
+            levels = (scheme.level(grade) for scheme, grade in grades_at_end(known).items())
+            values[position] = known.signal_loss, known.minutes, *levels
     return values
 
 
 def controls(model: TimedScores, values: Floats) -> dict[str, Content]:
-    """`values` are (rows, minutes, 3). A control gets only the records and times that the model scored."""
+    """Evaluate the controls, (rows, minutes, controls), on the records and times that the model scored."""
     values = np.where(np.isnan(model.risk)[..., None], np.nan, values)
     once = ~model.rows["record"].duplicated().to_numpy()  # nothing here is fitted, so repeats do not differ
-    rows, (loss, length, figo) = model.rows[once].assign(repeat=0), np.moveaxis(values[once], 2, 0)
-    by_figo = TimedScores.ranked(rows, model.minutes, figo)
-    by_class = [
-        fixed_alarm(by_figo, figo >= level, "guideline") | {"class": CLASSES[level]} for level in (1, 2)
-    ]
-    return {
-        "signal_loss": _either_way(rows, model.minutes, loss),
-        "length": _either_way(rows, model.minutes, length),
-        "figo": {"points": points(by_figo), "alarms": alarms(by_figo), "fixed_alarms": by_class},
-    }
+    rows, (loss, length, *levels) = model.rows[once].assign(repeat=0), np.moveaxis(values[once], 2, 0)
+    found = {"signal_loss": _either_way(rows, model.minutes, loss)}
+    found["length"] = _either_way(rows, model.minutes, length)
+    for scheme, level in zip(GUIDELINES, levels, strict=True):
+        timed = TimedScores.ranked(rows, model.minutes, level)
+        by_class = [
+            fixed_alarm(timed, level >= number, "guideline") | {"class": name}
+            for number, name in enumerate(scheme.classes[1:], start=1)
+        ]
+        found[scheme.key] = {"points": points(timed), "alarms": alarms(timed), "fixed_alarms": by_class}
+    return found
 
 
 def _either_way(rows: pd.DataFrame, minutes: Sequence[int], values: Floats) -> Content:

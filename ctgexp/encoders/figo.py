@@ -9,7 +9,8 @@ import numpy as np
 
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
-from ctgexp.interpretation.figo import CLASSES, SEGMENT_S, FigoFeatures, classify
+from ctgexp.interpretation.figo import FIGO, FigoFeatures
+from ctgexp.interpretation.grading import SEGMENT_S
 from ctgexp.interpretation.morphology import analyse
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Positive, Signal
@@ -54,6 +55,6 @@ class Figo(FeatureEncoder):
         for row, left in zip(rows, self._minutes_left, strict=True):
             end = max(0, len(fhr) - round(60 * left * fs))
             if not np.isnan(fhr[:end][-round(SEGMENT_S * fs) :]).all():
-                figo = classify(analyse(fhr[:end], uc[:end], fs, self.version))
-                row[:] = [*astuple(figo.findings), CLASSES.index(figo.name) if figo.name else np.nan]
+                figo = FIGO.classify(analyse(fhr[:end], uc[:end], fs, self.version))
+                row[:] = [*astuple(figo.findings), FIGO.level(figo)]
         return np.append(rows, np.fmax.reduce(rows[:, -1]))

@@ -10,9 +10,9 @@ import numpy as np
 from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
 from ctgexp.interpretation import jsog
-from ctgexp.interpretation.baseline import Version
 from ctgexp.interpretation.jsog import DECELERATIONS, SEGMENT_MINUTES, VARIABILITIES, LevelTable
 from ctgexp.interpretation.morphology import analyse
+from ctgexp.interpretation.rules import Version
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Positive, Signal
 

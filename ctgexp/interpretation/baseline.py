@@ -4,20 +4,14 @@ A running median sinks into frequent decelerations, and then hides them. This on
 counts for more than steep, and each pass discounts what lies far from the pass before.
 """
 
-from dataclasses import dataclass
-from typing import Literal
-
 import numpy as np
 from scipy.ndimage import grey_closing, grey_opening, uniform_filter1d
 from scipy.special import expit
 
+from ctgexp.interpretation.rules import RULES, BaselineFilter, Version
 from ctgexp.signal.gaps import bridge_gaps, fill_gaps, runs
 from ctgexp.signal.smoothing import smooth
 from ctgexp.types import Ints, Signal
-
-# Of the way a trace is read. Saved models name theirs, so a released version never changes.
-Version = Literal[1, 2]
-LATEST: Version = 2
 
 _STEP_S = 30  # between the points at which the median is taken
 _BIN_BPM, _BINS = 2, 128
@@ -27,28 +21,9 @@ _EDGE_STEPS = 18  # the first pass stops this far from the ends, or a last decel
 _BELOW_BPM, _ABOVE_BPM = 12, 16  # where a sample's weight is halved
 
 
-@dataclass(frozen=True)
-class _Filter:
-    minutes: tuple[int, ...]  # how far each pass looks to either side
-    calm_power: int
-    swings: tuple[float, ...]  # slow ones, in bpm/s, at which the first pass takes these quantiles
-    quantiles: tuple[float, ...]
-    plausible: tuple[float, float] | None  # bpm; beyond, a sample counts for little in the first pass
-    anchor: float  # the weight of the pass before, which holds the line where no sample is near it
-    tachycardia_dips_s: int  # dips up to this long do not end a shift into tachycardia
-
-
-# Version 1 takes all large swings for decelerations, and so climbs onto repeated accelerations. Version 2
-# looks far enough to find calm signal, and tells the two apart by which level could be a baseline.
-_FILTERS = {
-    1: _Filter((17, 9, 5), 1, (0.15, 0.35), (0.5, 0.8), None, 0.03, 0),
-    2: _Filter((55, 6, 5), 2, (0.15, 0.35, 0.6), (0.43, 0.3, 0.45), (108, 167), 0.004, 91),
-}
-
-
 def baseline(fhr: Signal, version: Version) -> Signal:
     """Both are in bpm, one value a second. The baseline runs on through gaps; with no signal it is NaN."""
-    seconds, rule = np.flatnonzero(~np.isnan(fhr)), _FILTERS[version]
+    seconds, rule = np.flatnonzero(~np.isnan(fhr)), RULES[version].baseline
     if not len(seconds):
         return np.full(len(fhr), np.nan)
     smoothed = fill_gaps(smooth(fhr, 9))
@@ -77,7 +52,7 @@ def baseline(fhr: Signal, version: Version) -> Signal:
     return _follow_shifts(np.interp(np.arange(len(fhr)), centres, level), fhr, rule)
 
 
-def _follow_shifts(level: Signal, fhr: Signal, rule: _Filter) -> Signal:
+def _follow_shifts(level: Signal, fhr: Signal, rule: BaselineFilter) -> Signal:
     """Where the rate keeps to one side of `level` for over ten minutes, move the level to it."""
     rate = bridge_gaps(smooth(fhr, 21), 1, _STEP_S)
     # Nothing is known in a long gap or beyond the ends, so neither prolongs a shift.

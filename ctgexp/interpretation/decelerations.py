@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ctgexp.data.events import DecelerationType, Event, Severity
-from ctgexp.interpretation.baseline import Version
-from ctgexp.interpretation.excursions import LEAST_BPM, MIN_BPM, Excursion
+from ctgexp.interpretation.excursions import MIN_BPM, Excursion
+from ctgexp.interpretation.rules import Rules
 from ctgexp.types import Ints, Signal
 
 _PROLONGED_S = 120
@@ -23,19 +23,21 @@ _TROUGH_BPM, _FLANK_S = 30, 45  # a trough is shallower, and no further from eit
 
 
 def find_decelerations(
-    dips: Sequence[Excursion], baseline: Signal, contractions: Sequence[Event], version: Version
+    dips: Sequence[Excursion], baseline: Signal, contractions: Sequence[Event], rules: Rules
 ) -> list[Event]:
     """A shallow dip counts if it is late and the trace is smooth or, from version 2, if it is in a series."""
     peaks, events = np.array([dip.peak for dip in dips]), []
     for index, dip in enumerate(dips):
         kind = _type(dip, contractions)
-        if dip.height < LEAST_BPM[version]:
+        if dip.height < rules.least_bpm:
             late = kind == "late" and dip.roughness <= _SHALLOW_ROUGHNESS * dip.height
-            repeated = version > 1 and np.count_nonzero(np.abs(peaks - dip.peak) <= _SERIES_S) >= _SERIES
-            timed = version > 1 and _in_timed_series(index, peaks, contractions)
+            repeated = (
+                rules.shallow_series and np.count_nonzero(np.abs(peaks - dip.peak) <= _SERIES_S) >= _SERIES
+            )
+            timed = rules.shallow_series and _in_timed_series(index, peaks, contractions)
             if len(dip.shape) < (_TIMED_SHALLOW_S if timed else _SHALLOW_S) or not (late or repeated):
                 continue
-        severity = _severity(kind, dip, baseline[dip.peak] - dip.height, version)
+        severity = _severity(kind, dip, baseline[dip.peak] - dip.height, rules)
         span = float(dip.start), float(dip.end)
         events.append(Event("deceleration", *span, kind, severity, float(dip.peak), dip.height))
     return events
@@ -74,13 +76,13 @@ def _type(dip: Excursion, contractions: Sequence[Event]) -> DecelerationType:
     return "variable"
 
 
-def _severity(kind: DecelerationType, dip: Excursion, nadir_bpm: float, version: Version) -> Severity | None:
+def _severity(kind: DecelerationType, dip: Excursion, nadir_bpm: float, rules: Rules) -> Severity | None:
     if kind == "early":
         return None
     seconds = len(dip.shape)
     severe = {
         "variable": (nadir_bpm < 70 and seconds >= 30) or (nadir_bpm < 80 and seconds >= 60),
-        "late": round(dip.height) >= MIN_BPM if version > 1 else dip.height > MIN_BPM,
+        "late": round(dip.height) >= MIN_BPM if rules.rounds_late_depth else dip.height > MIN_BPM,
         "prolonged": nadir_bpm < 80,
     }
     return "severe" if severe[kind] else "mild"

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
-from ctgexp.interpretation.baseline import Version
+from ctgexp.interpretation.rules import Rules
 from ctgexp.signal.gaps import bridge_gaps, fill_gaps
 from ctgexp.signal.smoothing import smooth
 from ctgexp.types import Signal
@@ -21,10 +21,6 @@ _MAX_GAP_S = 30  # a longer dropout ends it
 _MIN_SEEN = 0.3
 # Two peaks are two excursions if the rate comes back by this share of the lesser, to within this distance.
 _RECOVERY, _RECOVERED_BPM = 0.6, 20
-# By version, and set on annotated records: see docs/clinical.md. Smoothing takes about 1 bpm off a peak.
-LEAST_BPM = {1: MIN_BPM, 2: MIN_BPM - 1}
-_RISE_EVIDENCE, _DIP_EVIDENCE = {1: 120, 2: 72}, {1: 120, 2: 118}
-_DEEP_BPM = {1: np.inf, 2: 25}
 
 
 @dataclass(frozen=True)
@@ -86,9 +82,7 @@ class _Trace:
     deep_bpm: float  # beyond this height, its evidence counts for more
 
 
-def find_excursions(
-    fhr: Signal, baseline: Signal, version: Version
-) -> tuple[list[Excursion], list[Excursion]]:
+def find_excursions(fhr: Signal, baseline: Signal, rules: Rules) -> tuple[list[Excursion], list[Excursion]]:
     """The rises and the dips. Heights are measured on signal that was seen, never on a bridged gap."""
     offset = fhr - baseline
     smoothed = smooth(offset, _SMOOTHING_S)
@@ -101,8 +95,8 @@ def find_excursions(
         trace = _Trace(sign * offset, beyond, swings, min_evidence, deep_bpm)
         return list(_delimit(np.maximum(sign * bridged, 0), min_bpm, trace))
 
-    rises = towards(1, LEAST_BPM[version], _RISE_EVIDENCE[version])
-    return rises, towards(-1, _SMALLEST_BPM, _DIP_EVIDENCE[version], _DEEP_BPM[version])
+    rises = towards(1, rules.least_bpm, rules.rise_evidence)
+    return rises, towards(-1, _SMALLEST_BPM, rules.dip_evidence, rules.deep_bpm)
 
 
 def _delimit(distance: Signal, min_bpm: float, trace: _Trace) -> Iterator[Excursion]:

@@ -2,18 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from ctgexp.data.events import Event
+from ctgexp.interpretation.grading import SEGMENT_S, Grade, GradingScheme
 from ctgexp.interpretation.morphology import Morphology
 from ctgexp.signal.gaps import runs
 from ctgexp.types import Mask, Signal
 
-FigoClass = Literal["normal", "suspicious", "pathological"]
-CLASSES: tuple[FigoClass, ...] = ("normal", "suspicious", "pathological")
-SEGMENT_S = 600
+CLASSES = ("normal", "suspicious", "pathological")
 MIN_SIGNAL_S = 180  # of a segment, to read it at all
 
 _PROLONGED_S, _LATE_S = 180, 18
@@ -41,26 +39,20 @@ class FigoFeatures:
     contractions: float  # in ten minutes
 
 
-@dataclass(frozen=True)
-class Figo:
-    """`name` is None where there is too little signal, and nothing pathological in what there is."""
-
-    name: FigoClass | None
-    reasons: tuple[str, ...]
-    findings: FigoFeatures
-
-
-def classify(trace: Morphology) -> Figo:
+def classify(trace: Morphology) -> Grade:
     """The class of a trace at its end."""
     found = _find(trace)
     if reasons := tuple(_pathological(found)):
-        return Figo("pathological", reasons, found)
+        return Grade("pathological", reasons, found)
     if np.isnan(found.baseline):
-        return Figo(None, ("too little signal",), found)
+        return Grade(None, ("too little signal",), found)
     if reasons := tuple(_suspicious(found)):
-        return Figo("suspicious", reasons, found)
+        return Grade("suspicious", reasons, found)
     normal = f"baseline {found.baseline:.0f} bpm", f"variability {found.variability:.0f} bpm"
-    return Figo("normal", (*normal, "no repetitive decelerations"), found)
+    return Grade("normal", (*normal, "no repetitive decelerations"), found)
+
+
+FIGO = GradingScheme("figo", "FIGO", "2015", CLASSES, classify)
 
 
 def _pathological(found: FigoFeatures) -> Iterator[str]:

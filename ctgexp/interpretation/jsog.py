@@ -75,7 +75,7 @@ def grade(trace: Morphology, table: LevelTable) -> list[Segment]:
         if np.count_nonzero(trace.readable[start:end]) < _MIN_SIGNAL_S:
             segments.append(Segment(*extent))
             continue
-        if trace.version == 1:
+        if trace.rules.modal_segments:
             bpm = _modal_baseline(trace.quiet[start:end], trace.baseline[start:end])
         else:  # the line that events are measured from, and that the chart draws
             bpm = 5 * round(trace.level(start, end) / 5)

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ctgexp.data.events import Event, EventKind
-from ctgexp.interpretation.baseline import LATEST, Version, baseline
+from ctgexp.interpretation.baseline import baseline
 from ctgexp.interpretation.contractions import find_contractions, unusable
 from ctgexp.interpretation.decelerations import find_decelerations, is_trough
 from ctgexp.interpretation.excursions import MIN_BPM, MIN_S, find_excursions
+from ctgexp.interpretation.rules import LATEST, RULES, Rules, Version
 from ctgexp.interpretation.sinusoid import sinusoidal_minutes
 from ctgexp.signal.gaps import mask_of
 from ctgexp.signal.smoothing import in_rows, per_second, row_spreads
@@ -29,7 +30,7 @@ class Morphology:
     events: Sequence[Event]  # in order of their starts
     doubtful: Sequence[tuple[int, int]]  # dips of a deceleration's size that may be noise or an artefact
     uc_unusable: Mask  # one value a second
-    version: Version
+    rules: Rules
 
     @cached_property
     def readable(self) -> Mask:
@@ -60,11 +61,11 @@ class Morphology:
 
 def analyse(fhr: Signal, uc: Signal, fs: float, version: Version = LATEST) -> Morphology:
     """Read a cleaned trace. Leave its gaps as NaN: a line drawn across one would pass for calm signal."""
-    rate = per_second(fhr, fs)
+    rate, rules = per_second(fhr, fs), RULES[version]
     level = baseline(rate, version)
     pressure = per_second(uc, fs)
     contractions = find_contractions(pressure)
-    rises, dips = find_excursions(rate, level, version)
+    rises, dips = find_excursions(rate, level, rules)
     accelerations = [
         Event("acceleration", float(rise.start), float(rise.end), None, None, float(rise.peak), rise.height)
         for rise in rises
@@ -72,11 +73,11 @@ def analyse(fhr: Signal, uc: Signal, fs: float, version: Version = LATEST) -> Mo
     ]
     sure, doubtful = [], []
     for dip in dips:
-        if dip.convincing and not (version > 1 and is_trough(dip, accelerations)):
+        if dip.convincing and not (rules.doubts_troughs and is_trough(dip, accelerations)):
             sure.append(dip)
         elif np.count_nonzero(dip.shape >= MIN_BPM) >= MIN_S:
             doubtful.append((dip.start, dip.end))
-    decelerations = find_decelerations(sure, level, contractions, version)
+    decelerations = find_decelerations(sure, level, contractions, rules)
 
     # An excursion too doubtful to be an event is not variability either.
     spans = [(x.start, x.end) for x in rises + dips if x.height >= MIN_BPM]
@@ -88,4 +89,4 @@ def analyse(fhr: Signal, uc: Signal, fs: float, version: Version = LATEST) -> Mo
     events = sorted(contractions + accelerations + decelerations, key=lambda event: event.start_s)
     quiet = np.where(np.isnan(quiet_level), np.nan, rate)
     blind = unusable(pressure, contractions)
-    return Morphology(rate, quiet, level, amplitude, events, doubtful, blind, version)
+    return Morphology(rate, quiet, level, amplitude, events, doubtful, blind, rules)

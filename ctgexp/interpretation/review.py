@@ -8,7 +8,8 @@ import numpy as np
 
 from ctgexp.data.record import Record
 from ctgexp.errors import UnusableRecord
-from ctgexp.interpretation.figo import SEGMENT_S, Figo, FigoClass, classify
+from ctgexp.interpretation.figo import FIGO
+from ctgexp.interpretation.grading import SEGMENT_S, Grade, GradingScheme
 from ctgexp.interpretation.jsog import LevelTable, Segment, grade
 from ctgexp.interpretation.morphology import Morphology, analyse
 from ctgexp.signal.cleaning import Cleaning, DropOutOfRange, DropSpikes
@@ -17,8 +18,9 @@ from ctgexp.signal.gaps import runs
 from ctgexp.signal.smoothing import per_second
 from ctgexp.system.storage import FORMAT
 
+GUIDELINES = (FIGO,)
 CLEAN = Cleaning({"range": DropOutOfRange(), "spikes": DropSpikes()})
-_MEMORY_S = 5400  # what a FIGO class looks back on; its longest rule takes 50 minutes
+_MEMORY_S = 5400  # what a class looks back on; the longest rule takes 50 minutes
 _SLOW_BPM, _NOTABLE_S, _LONG_S = 110, 30, 180
 _SINUSOIDAL_MINUTES = 9  # of a segment's ten. The JSOG table has no row for that pattern
 _TACHYSYSTOLE = 5  # contractions in ten minutes
@@ -31,7 +33,11 @@ class Review:
     trace: Morphology
     segments: Sequence[Segment]
     false_signal: FalseSignal
-    figo: Sequence[Figo]  # one for each segment, from the signal up to its end
+    grades: Sequence[dict[GradingScheme, Grade]]  # for each segment, from the signal up to its end
+
+    @property
+    def figo(self) -> list[Grade]:
+        return [grades[FIGO] for grades in self.grades]
 
     @property
     def has_uc(self) -> bool:
@@ -111,9 +117,10 @@ class Review:
             "segments": [
                 rounded(asdict(segment))
                 | {"jsog_at_least": self.is_lower_bound(segment)}
-                | {"figo": figo.name, "figo_reasons": list(figo.reasons)}
+                | {scheme.key: found.name for scheme, found in grades.items()}
+                | {f"{scheme.key}_reasons": list(found.reasons) for scheme, found in grades.items()}
                 | {"contractions": self.contractions(segment), "notes": self.notes(segment)}
-                for segment, figo in zip(self.segments, self.figo, strict=True)
+                for segment, grades in zip(self.segments, self.grades, strict=True)
             ],
         }
 
@@ -124,11 +131,11 @@ def review(record: Record, table: LevelTable) -> Review:
         raise UnusableRecord("no FHR signal")
     false_signal, cleaned, trace = read_trace(record)
     segments = grade(trace, table)
-    figo = [
-        classify(trace) if len(trace.fhr) == segment.end_s <= _MEMORY_S else _figo_at(record, segment.end_s)
+    grades = [
+        _grades(trace) if len(trace.fhr) == segment.end_s <= _MEMORY_S else _grades_at(record, segment.end_s)
         for segment in segments
     ]
-    return Review(record, cleaned, trace, segments, false_signal, figo)
+    return Review(record, cleaned, trace, segments, false_signal, grades)
 
 
 def read_trace(record: Record) -> tuple[FalseSignal, Record, Morphology]:
@@ -138,17 +145,25 @@ def read_trace(record: Record) -> tuple[FalseSignal, Record, Morphology]:
     return false_signal, cleaned, analyse(cleaned.fhr, cleaned.uc, cleaned.fs)
 
 
-def figo_at_end(record: Record) -> FigoClass | None:
-    """The FIGO class of a raw record's last ten minutes. None if they hold too little signal."""
+def grades_at_end(record: Record) -> dict[GradingScheme, Grade]:
+    """Classify a raw record's last ten minutes under each guideline."""
     if np.isnan(record.fhr[-round(SEGMENT_S * record.fs) :]).all():
-        return None
-    return _figo_at(record, np.ceil(len(record.fhr) / record.fs)).name
+        return dict.fromkeys(GUIDELINES, Grade(None, ("too little signal",)))
+    return _grades_at(record, np.ceil(len(record.fhr) / record.fs))
 
 
-def _figo_at(record: Record, end_s: float) -> Figo:
-    """The record is cut first, so that neither the detector nor the baseline can look ahead."""
+def figo_at_end(record: Record) -> str | None:
+    return grades_at_end(record)[FIGO].name
+
+
+def _grades_at(record: Record, end_s: float) -> dict[GradingScheme, Grade]:
+    """Cut the record and only then read it, so that neither the detector nor the baseline looks ahead."""
     span = slice(round(max(0, end_s - _MEMORY_S) * record.fs), round(end_s * record.fs))
-    return classify(read_trace(record.cut(span))[2])
+    return _grades(read_trace(record.cut(span))[2])
+
+
+def _grades(trace: Morphology) -> dict[GradingScheme, Grade]:
+    return {scheme: scheme.classify(trace) for scheme in GUIDELINES}
 
 
 def duration(seconds: int) -> str:

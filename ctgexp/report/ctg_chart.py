@@ -28,7 +28,7 @@ _GRID, _REMOVED = "#e3b9ae", "#cc33aa"
 _FALSE, _DOUBTFUL, _MOTHER = "#7a3fd1", "#e08a00", "#2aa7a0"
 _LETTERS_A_CM, _LINES = 7.4, 4  # of the reasons and notes
 _SHADES = {"deceleration": RED, "acceleration": GREEN, "contraction": BLUE}
-_FIGO_COLOURS = {None: "#eeeeee", "normal": "#cfe8d5", "suspicious": "#fbefb4", "pathological": "#f2a59b"}
+_CLASS_COLOURS = {None: "#eeeeee", "normal": "#cfe8d5", "suspicious": "#fbefb4", "pathological": "#f2a59b"}
 _LEVEL_COLOURS = {None: "#eeeeee", 1: "#cfe8d5", 2: "#d5e5f5", 3: "#fbefb4", 4: "#f9cf9a", 5: "#f2a59b"}
 
 
@@ -57,9 +57,9 @@ def draw_ctg(review: Review, title: str) -> Figure:
 
 
 def _draw_grades(axes: Axes, review: Review, start: int) -> None:
-    """For each segment: its JSOG level, its FIGO class, and then the reasons and notes."""
+    """Draw each segment's JSOG level and class, and then the reasons and notes."""
     axes.set_ylim(_BAND, 0)
-    for segment, figo in zip(review.segments, review.figo, strict=True):
+    for segment, grades in zip(review.segments, review.grades, strict=True):
         if not start <= segment.start_s < start + _STRIP_S:
             continue
         left, width = segment.start_s / 60, (segment.end_s - segment.start_s) / 60
@@ -69,14 +69,18 @@ def _draw_grades(axes: Axes, review: Review, start: int) -> None:
             jsog = f"JSOG level {level}: baseline {segment.baseline}, variability {variability}"
         count = review.contractions(segment)
         contractions = "" if count is None else f"; {count} contraction{'s' * (count != 1)}"
+        scheme, grade = next(iter(grades.items()))  # the band has room for one guideline
         rows = (
             (jsog, _LEVEL_COLOURS[segment.jsog_level]),
-            (f"FIGO: {figo.name or 'too little signal'}{contractions}", _FIGO_COLOURS[figo.name]),
+            (
+                f"{scheme.title}: {grade.name or 'too little signal'}{contractions}",
+                _CLASS_COLOURS[grade.name],
+            ),
         )
         for row, (text, colour) in enumerate(rows):  # only the last segment is short, and has room after it
             axes.broken_barh([(left, width)], (0.5 * row, 0.5), facecolor=colour, edgecolor="white")
             axes.text(left + 0.15, 0.5 * row + 0.27, text, fontsize=8, va="center")
-        reasons = figo.reasons if figo.name in ("suspicious", "pathological") else ()
+        reasons = grade.reasons if scheme.level(grade) > 0 else ()
         words = "; ".join([*review.notes(segment), *reasons])
         lines = textwrap.wrap(words, round(10 * _LETTERS_A_CM), max_lines=_LINES, placeholder=" …")
         axes.text(left + 0.15, 1.08, "\n".join(lines), fontsize=7, va="top", linespacing=1.1)

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ctgexp.interpretation.jsog import DECELERATIONS, Segment, deceleration_class
-from ctgexp.interpretation.review import Review, duration
+from ctgexp.interpretation.review import GUIDELINES, Review, duration
 from ctgexp.signal.false_signal.detector import Span
 
-_HEADER = "Minutes", "Lost", "Baseline", "Variability", "Contractions", "JSOG level (1–5)", "FIGO 2015"
+_HEADER = "Minutes", "Lost", "Baseline", "Variability", "Contractions", "JSOG level (1–5)"
 _MOST_SPANS = 6
 
 
@@ -53,16 +53,21 @@ def cautions(review: Review) -> Iterator[str]:
 
 def segment_table(review: Review) -> str:
     """A row for each segment, with its details beneath. Rich's tables would take as long as the reading."""
-    rows: list[Sequence[str]] = [_HEADER]
+    rows: list[Sequence[str]] = [[*_HEADER, *(f"{each.title} {each.edition}" for each in GUIDELINES)]]
     details: list[list[str]] = [[]]
-    for segment, figo in zip(review.segments, review.figo, strict=True):
+    for segment, grades in zip(review.segments, review.grades, strict=True):
         cells = segment.baseline, segment.variability, review.contractions(segment)
-        readings = ("–" if x is None else str(x) for x in (*cells, jsog_level(review, segment), figo.name))
+        classes = jsog_level(review, segment), *(grade.name for grade in grades.values())
+        readings = ("–" if x is None else str(x) for x in (*cells, *classes))
         minutes = f"{segment.start_s / 60:.0f}–{np.ceil(segment.end_s / 60):.0f}"
         rows.append([minutes, f"{segment.signal_loss:.0%}", *readings])
         topics = {
             "Decelerations": ", ".join(_decelerations(review, segment)),
-            "FIGO": "" if figo.name == "normal" else "; ".join(figo.reasons),
+            **{
+                each.title: "; ".join(grade.reasons)
+                for each, grade in grades.items()
+                if each.level(grade) != 0
+            },
             "Note": "; ".join(review.notes(segment)),
         }
         details.append([f"{topic}: {text}" for topic, text in topics.items() if text])

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ctgexp.analysis.timeline import Content
+from ctgexp.interpretation.review import GUIDELINES
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.page import write_figures, write_page
 from ctgexp.report.style import GREY, PALETTE, label, new_figure
@@ -21,7 +22,7 @@ from ctgexp.types import Notice
 _CONTROLS = {
     "signal_loss": ("Signal loss alone", "--", "x"),
     "length": ("Length alone", "-.", "+"),
-    "figo": ("FIGO class", ":", "d"),
+    **{scheme.key: (f"{scheme.title} class", ":", "d") for scheme in GUIDELINES},
 }
 # The notices that the figure repeats, since it may travel without its page.
 _MARKS = {"simulated": "simulated data", "shuffled": "shuffled outcomes", "training_overlap": "not external"}
@@ -87,7 +88,7 @@ def alarms_table(run: Content) -> Table:
     sources = {"Model": run} | {title: run["controls"][key] for key, (title, *_) in _CONTROLS.items()}
     rows = [
         [
-            _figo_rule(each) if "class" in each else title,
+            _class_rule(title, source, each) if "class" in each else title,
             _THRESHOLDS.get(each["threshold"], f"test curve, at most {each['false_alarm_rate']:.0%}"),
             f"{each.get('false_alarm_rate_reached', each['false_alarm_rate']):.1%}",
             _interval(each, "sensitivity", ".0%"),
@@ -142,10 +143,18 @@ def overlay(content: Content) -> Figure:
     right = min(1.02, caught.get_xlim()[1])
     caught.plot([0, 1], [0, 1], color=GREY, linewidth=0.6)
     caught.set(xlim=(0, right), ylim=(0, 1.02))
-    for each in content["controls"]["figo"]["fixed_alarms"]:
+    guideline = content["controls"][GUIDELINES[0].key]
+    for each in guideline["fixed_alarms"]:
         x, y = each["false_alarm_rate"], each["sensitivity"]
         offset, side = ((-8, -3), "right") if x > right / 2 else ((8, -9), "left")
-        caught.annotate(_figo_rule(each), (x, y), offset, textcoords="offset points", ha=side, fontsize=8)
+        caught.annotate(
+            _class_rule(GUIDELINES[0].title, guideline, each),
+            (x, y),
+            offset,
+            textcoords="offset points",
+            ha=side,
+            fontsize=8,
+        )
     records.set_ylim(0, 1.1 * records.get_ylim()[1])
     lead.set_ylim(-2, 1.1 * content["points"][-1]["minutes_before"])
     records.yaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -166,7 +175,7 @@ def overlay(content: Content) -> Figure:
 
 def _draw_alarms(axes: Axes, name: str, source: Content, is_run: bool, style: dict[str, Any]) -> None:
     fixed = pd.DataFrame(source.get("fixed_alarms", ()))
-    if is_run or fixed.empty:  # FIGO has three classes, and so no curve
+    if is_run or fixed.empty:  # a guideline has few classes, and so no curve
         curve = pd.DataFrame(source["alarms"])
         axes.plot(curve["false_alarm_rate_reached"], curve[name].astype(float), **style)
     if not fixed.empty:
@@ -174,8 +183,8 @@ def _draw_alarms(axes: Axes, name: str, source: Content, is_run: bool, style: di
         axes.plot(fixed["false_alarm_rate"], fixed[name].astype(float), **style | apart)
 
 
-def _figo_rule(alarm: Content) -> str:
-    return f"FIGO {alarm['class']}{' or worse' * (alarm['class'] == 'suspicious')}"
+def _class_rule(title: str, control: Content, alarm: Content) -> str:
+    return f"{title.removesuffix(' class')} {alarm['class']}{' or worse' * (alarm != control['fixed_alarms'][-1])}"
 
 
 def write_timeline(path: Path, content: Content, *, figures: bool = False) -> None:

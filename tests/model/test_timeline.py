@@ -15,6 +15,8 @@ from ctgexp.config.setup import build_model
 from ctgexp.data.simulated import Simulated
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.over_time import inputs_over_time
+from ctgexp.interpretation.figo import FIGO
+from ctgexp.interpretation.grading import Grade
 from ctgexp.signal.cleaning import Cleaning, FillWithMean
 from ctgexp.tracking.store import Store
 from tests.helpers import SMALL, config_of
@@ -24,7 +26,7 @@ from tests.model.saved import SAVED, labour
 @pytest.fixture
 def quick(monkeypatch, no_figures):
     """Without FIGO and the page, which take most of a small timeline's time."""
-    monkeypatch.setattr(timeline_controls, "figo_at_end", lambda record: None)
+    monkeypatch.setattr(timeline_controls, "grades_at_end", lambda record: {FIGO: Grade(None, ())})
     monkeypatch.setattr("ctgexp.runs.timeline.write_timeline", lambda *arguments, **options: None)
 
 
