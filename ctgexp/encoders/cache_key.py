@@ -13,6 +13,12 @@ from ctgexp.data.cohort import Entry
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.system.storage import fingerprint, sha256_of
 
+# The packages that only use inputs. Any other, and so any new one, is part of the key.
+_AFTER_INPUTS = {
+    *("evaluation", "analysis", "report", "config", "tracking", "inference", "model", "runs", "sweeps"),
+    *("viewer", "api", "cli", "tools"),
+}
+
 
 class _NoSoundKey(Exception):
     """What a component does cannot be told from its settings and files."""
@@ -63,12 +69,14 @@ def _source(component: type) -> str:
         raise _NoSoundKey from None
 
 
+def keyed_files() -> list[Path]:
+    """List ctgexp's own code and weights that may shape an input."""
+    package = Path(__file__).parents[1]
+    parts = (part for part in package.iterdir() if part.name not in _AFTER_INPUTS)
+    files = (path for part in parts for path in (part.rglob("*.*") if part.is_dir() else [part]))
+    return sorted(path for path in files if path.suffix in (".py", ".npz"))
+
+
 @cache
 def _shared_code() -> list[str]:
-    package = Path(__file__).parents[1]
-    files = (
-        path
-        for part in ("signal", "interpretation", "encoders")
-        for path in sorted((package / part).rglob("*.*"))
-    )
-    return [sha256_of(path) for path in files if path.suffix != ".pyc"]
+    return [sha256_of(path) for path in keyed_files()]

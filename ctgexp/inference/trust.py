@@ -10,27 +10,26 @@ from ctgexp.config.build import targets_in
 from ctgexp.data.cohort import Dataset
 from ctgexp.errors import InputError
 
-Kind = tuple[str, str]  # the package that defines such classes, and their base, which is imported when needed
-
-_ENCODER = "ctgexp.encoders", "ctgexp.encoders.base.Encoder"
-_STEP = "ctgexp.signal", "collections.abc.Callable"
-_DATASET = "ctgexp.data", "ctgexp.inference.trust._Loads"
+# A kind is the name of a base class, which is imported only when it is needed.
+_ENCODER = "ctgexp.encoders.base.Encoder"
+_STEP, _DATASET = "collections.abc.Callable", f"{__name__}._Loads"
+_ONLY_IN = {_STEP: "ctgexp.signal", _DATASET: "ctgexp.data"}  # since any class with one method is of these
 _PARTS_OF_A_LEARNER = [
-    ("ctgexp.networks", "ctgexp.networks.base.Network"),
-    ("ctgexp.learners.gan", "ctgexp.learners.gan.objectives.Objective"),
-    ("ctgexp.learners.gan", "ctgexp.learners.gan.latent_search.LatentSearch"),
-    ("ctgexp.learners.gan", "ctgexp.learners.gan.quality.ImageQuality"),
+    "ctgexp.networks.base.Network",
+    "ctgexp.learners.gan.objectives.Objective",
+    "ctgexp.learners.gan.latent_search.LatentSearch",
+    "ctgexp.learners.gan.quality.ImageQuality",
 ]
 # Key of the config -> the kind that it must be, and the kinds that may stand inside it.
-_KINDS: dict[str, tuple[Kind, list[Kind]]] = {
-    "clean": (("ctgexp.signal", "ctgexp.signal.cleaning.Cleaning"), [_STEP]),
-    "window": (("ctgexp.signal", "ctgexp.signal.windows.Windowing"), []),
+_KINDS: dict[str, tuple[str, list[str]]] = {
+    "clean": ("ctgexp.signal.cleaning.Cleaning", [_STEP]),
+    "window": ("ctgexp.signal.windows.Windowing", []),
     "encoder": (_ENCODER, [_ENCODER]),
     "features": (_ENCODER, [_ENCODER]),
     "dataset": (_DATASET, [_DATASET]),
-    "cv": (("ctgexp.evaluation", "ctgexp.evaluation.folds.Protocol"), []),
-    "target": (("ctgexp.data", "ctgexp.data.targets.Target"), []),
-    "model": (("ctgexp.learners", "ctgexp.learners.base.Learner"), _PARTS_OF_A_LEARNER),
+    "cv": ("ctgexp.evaluation.folds.Protocol", []),
+    "target": ("ctgexp.data.targets.Target", []),
+    "model": ("ctgexp.learners.base.Learner", _PARTS_OF_A_LEARNER),
 }
 
 
@@ -57,9 +56,9 @@ def _foreign(config: Mapping[str, Any]) -> Iterator[object]:
                 yield name
 
 
-def _is_of_kind(name: object, kind: Kind) -> bool:
+def _is_of_kind(name: object, base: str) -> bool:
     """Nothing outside the kind's package is imported to find out, since importing runs code too."""
-    package, base = kind
+    package = _ONLY_IN.get(base, "ctgexp")
     if not (isinstance(name, str) and name.startswith(f"{package}.")):
         return False
     found = _find(name)

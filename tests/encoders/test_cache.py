@@ -2,21 +2,27 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
 
+import ctgexp
+from ctgexp.config.build import build
+from ctgexp.config.choices import group_choices
 from ctgexp.data.cohort import Entry
 from ctgexp.data.simulated import Simulated
+from ctgexp.data.simulator import simulate
 from ctgexp.encoders.cache import MappedInputs, encode_records
-from ctgexp.encoders.cache_key import cache_key
+from ctgexp.encoders.cache_key import cache_key, keyed_files
 from ctgexp.encoders.cache_space import entries_in, inputs_folder
 from ctgexp.encoders.gaf import Gasf
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windowing
+from tests.helpers import config_of
 
 PIPELINE = Pipeline(Cleaning({}), Windowing(10, count=2), [Gasf(size=8)])
 
@@ -104,3 +110,20 @@ def test_the_least_recently_used_entries_go_but_never_one_in_use(workspace, monk
     assert "3 entries" in cli("cache")[1]
     assert "1 entries" in cli("cache", "clear")[1]
     assert held.inputs["image"].shape == (6, 1, 8, 8)
+
+
+def test_the_key_covers_every_module_that_shapes_an_input():
+    record, ran = simulate(0).record.cut(slice(-15_000, None)), set()
+    choices = [f"{group}={name}" for group in ("encoder", "clean") for name in group_choices()[group]]
+    for config in map(config_of, choices):
+        clean, window, encoder = (build(config[key], key) for key in ("clean", "window", "encoder"))
+        pipeline = Pipeline(clean, replace(window, count=1, minutes=10), [encoder])
+        sys.setprofile(lambda frame, *_: ran.add(frame.f_code.co_filename))
+        try:
+            pipeline.encode(pipeline.windows(record))
+        finally:
+            sys.setprofile(None)
+    package = Path(ctgexp.__file__).parent
+    ours = {Path(name) for name in ran if Path(name).is_relative_to(package)}
+    assert package / "interpretation/baseline.py" in ours
+    assert {*ours, *package.rglob("*.npz"), package / "learners/neural/frozen.py"} <= set(keyed_files())

@@ -47,7 +47,7 @@ class Tabular(Learner):
     @property
     def _is_ours(self) -> bool:
         """A user's subclass may fit any estimator, so it keeps scikit-learn's own objects."""
-        return type(self).__module__.startswith(f"{__package__}.")
+        return type(self).__module__.startswith("ctgexp.")
 
     @abstractmethod
     def _fit(self, features: Floats, train: Samples, seed: int) -> dict[str, Any]:
