@@ -23,8 +23,28 @@ class SettingError(InputError):
         return SettingError(f"{key}.{self.name}", self.value, self.problem)
 
 
+class Reason(str):
+    """Says why a record is left out. Its `kind` words that for all such records, as a flow diagram does."""
+
+    kind: str
+
+    def __new__(cls, text: str, kind: str | None = None) -> "Reason":
+        reason = super().__new__(cls, text)
+        reason.kind = kind or text
+        return reason
+
+    @staticmethod
+    def kind_of(reason: str) -> str:
+        """Take the kind of any reason. Users' code gives plain text, whose figures are the record's own."""
+        return getattr(reason, "kind", None) or re.sub(r"\d+(\.\d+)?", "…", reason)
+
+
 class UnusableRecord(InputError):
     """One recording cannot be turned into inputs. The message is the reason listed beside its id."""
+
+    def __init__(self, *message: object, kind: str | None = None) -> None:
+        super().__init__(*message)
+        self.reason = Reason(str(self), kind or Reason.kind_of(str(self)))
 
 
 class RunError(RuntimeError):

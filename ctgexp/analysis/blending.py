@@ -7,23 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from ctgexp.analysis.finished import FinishedRun
-from ctgexp.data.cohort import Cohort
-from ctgexp.data.targets import Outcomes, Target
-from ctgexp.encoders.pipeline import Pipeline
-from ctgexp.errors import InputError
+from ctgexp.errors import InputError, Reason
 from ctgexp.evaluation.fold_result import FoldResult
-from ctgexp.evaluation.folds import Protocol
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
 from ctgexp.evaluation.stats.metrics import class_scores, measure
 from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import NOT_PROBABILITIES, NOT_SAVED, Findings
-from ctgexp.learners.samples import Samples
-from ctgexp.signal.cleaning import Cleaning
-from ctgexp.signal.windows import Windowing
 from ctgexp.types import Floats, Notice
 
-_FOR_THE_REPORT = Pipeline(Cleaning({}), Windowing(60, min_signal=0, pad=True), [])
 _FOUND_ANEW = ("constant", "training_overlap", "incomplete_blend", NOT_SAVED)  # the tags of notices
 
 
@@ -56,35 +48,11 @@ def _why_other_folds(mine: Mapping[str, str], other: Mapping[str, str]) -> str |
     return key and f"the {key} differs ({mine[key]}, not {other[key]})"
 
 
-def whole_records(
-    kind: type[Testbed],
-    cohort: Cohort,
-    target: Target,
-    outcomes: Outcomes,
-    protocol: Protocol,
-    unscored: Mapping[str, str],
-) -> Testbed:
-    """A testbed for scores that exist already: one sample, without inputs, for each record but `unscored`."""
-    kept = np.array([i for i, entry in enumerate(outcomes.entries) if entry.id not in unscored], dtype=int)
-    columns = outcomes.patients[kept], 0 * kept, outcomes.labels[kept], outcomes.values[kept]
-    samples = Samples({}, np.arange(len(kept)), kept, *columns)
-    splits = protocol.splits(outcomes.labels, outcomes.patients)
-    excluded = dict(sorted({**unscored, **cohort.skipped, **outcomes.excluded}.items()))
-    testbed = kind(cohort, target, outcomes, _FOR_THE_REPORT, protocol, samples, splits, excluded)
-    for split in splits:
-        if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in testbed.sides(split)):
-            raise InputError(
-                f"so few records have a score from every model that fold {split.fold} lacks a class. "
-                "Leave out the model that excludes the most."
-            )
-    return testbed
-
-
 def unscored_records(runs: Sequence[FinishedRun]) -> dict[str, str]:
     return {
-        record: f"{run.name}: {reason}"
+        record: Reason(f"{run.name}: {run.summary['excluded'][record]}", kind)
         for run in reversed(runs)
-        for record, reason in run.summary["excluded"].items()
+        for record, kind in run.exclusion_kinds.items()
     }
 
 

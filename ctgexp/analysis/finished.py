@@ -1,19 +1,31 @@
 """A finished run, read back from its artifacts."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, Self
 
 import pandas as pd
-import yaml
 
-from ctgexp.errors import InputError
+from ctgexp.errors import InputError, Reason
+from ctgexp.evaluation.external import External
 from ctgexp.evaluation.stats.metrics import applicable, measure, measure_with_intervals
 from ctgexp.system.storage import fingerprint, read_predictions, read_versioned
 from ctgexp.types import Notice
 
+RunKind = Literal["training", "validation", "import", "blend"]
+
+_OLD_KINDS: dict[str, RunKind] = {"validates": "validation", "evaluates": "import", "blends": "blend"}
+_OLD_EXCLUSIONS = {  # a phrase in the reason -> its kind
+    "outcome is missing": "the outcome is missing",
+    "to balance the classes": "left out to balance the classes",
+    "no prediction was given": "no prediction was given",
+    "no FHR signal": "no FHR signal",
+    "too short: ": "shorter than the window",
+    "mostly lost: ": "too much signal is lost in the window",
+}
 _COLUMNS = ["record", "repeat", "label", "score", "patient"]
 _RECOMPUTED = ("auc", "pr_auc", "brier", "accuracy")
 
@@ -33,16 +45,12 @@ class FinishedRun:
 
     @classmethod
     def read(
-        cls, summary: Path, predictions: Path | None = None, config: Path | None = None
-    ) -> "FinishedRun":
-        """From a `summary.json`. `predictions.csv` and `config.yaml` are beside it unless they are given."""
+        cls, summary: Path, predictions: Path | None = None, config: dict[str, Any] | None = None
+    ) -> Self:
+        """Read a `summary.json`, and check it against its predictions, by default those beside it."""
         content, predictions = read_versioned(summary), predictions or summary.with_name("predictions.csv")
         try:
-            run = cls(
-                content,
-                read_predictions(predictions),
-                _read_config(config or summary.with_name("config.yaml")),
-            )
+            run = cls(content, read_predictions(predictions), config or {})
             if run.predictions[_COLUMNS].empty:
                 raise ValueError("it has no rows")
             mismatch = run._mismatch()
@@ -90,6 +98,25 @@ class FinishedRun:
         return self.summary["name"]
 
     @property
+    def kind(self) -> RunKind:
+        """Say what made the run. One of release 0.1.0 does not store that, so its config tells."""
+        guess = next((kind for key, kind in _OLD_KINDS.items() if key in self.config), "training")
+        return self.summary.get("kind", guess)
+
+    @property
+    def exclusion_kinds(self) -> dict[str, str]:
+        """Map each excluded record to the kind of its reason, which release 0.1.0 did not store."""
+        stored = self.summary.get("exclusion_kinds", {})
+        return {
+            key: stored.get(key) or _guessed_kind(key, why) for key, why in self.summary["excluded"].items()
+        }
+
+    @property
+    def is_external(self) -> bool:
+        """Whether it is a validation, or a blend of validations."""
+        return self.summary["protocol"] == External().description
+
+    @property
     def metrics(self) -> dict[str, float]:
         return self.summary["metrics"]
 
@@ -117,9 +144,10 @@ class FinishedRun:
         }
 
 
-def _read_config(path: Path) -> dict[str, Any]:
-    """A result can be compared without its settings."""
-    try:
-        return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError, yaml.YAMLError):
-        return {}
+def _guessed_kind(record: str, reason: str) -> str:
+    for phrase, kind in _OLD_EXCLUSIONS.items():
+        if phrase in reason:
+            return kind
+    if re.search(rf"{re.escape(record)}\.[A-Za-z]", reason):
+        return "the file cannot be read"
+    return Reason.kind_of(reason.replace(record, "…"))

@@ -1,6 +1,5 @@
 """Who is in a result: the records' characteristics by outcome, and why others were left out."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -28,14 +27,6 @@ CHARACTERISTICS = [
 _IDENTIFIERS = ("patient", "database_id", "second_stage_sample")
 _DURATIONS = ["first_stage_minutes", "second_stage_minutes"]  # CTU-UHB has -1 where there was none
 _MOST_CODES, _MOST_TEXTS = 4, 12  # the values of a field that are counted one by one
-_KINDS_OF_REASON = {
-    "outcome is missing": "the outcome is missing",
-    "to balance the classes": "left out to balance the classes",
-    "no prediction was given": "no prediction was given",
-    "no FHR signal": "no FHR signal",
-    "too short: ": "shorter than the window",
-    "mostly lost: ": "too much signal is lost in the window",
-}
 
 
 def field_table(entries: Sequence[Entry]) -> pd.DataFrame:
@@ -107,7 +98,7 @@ def flow(run: FinishedRun) -> pd.DataFrame:
     """From all records to those that were scored: `step`, `detail` and `records`."""
     excluded, included = run.summary["excluded"], run.summary["n_records"]
     tested = run.predictions.drop_duplicates("record")["label"]
-    reasons = Counter(_kind_of_reason(record, reason) for record, reason in excluded.items())
+    reasons = Counter(run.exclusion_kinds.values())
     rows = [("assessed", "", included + len(excluded))]
     rows += [("excluded", reason, count) for reason, count in reasons.most_common()]
     rows += [("included", "", included)]
@@ -115,13 +106,3 @@ def flow(run: FinishedRun) -> pd.DataFrame:
     rows += [("scored", "", len(tested))]
     rows += [("outcome", name, (tested == label).sum()) for label, name in enumerate(run.summary["classes"])]
     return pd.DataFrame(rows, columns=["step", "detail", "records"])
-
-
-def _kind_of_reason(record: str, reason: str) -> str:
-    """Without what is the record's own: its file, or its figures."""
-    for phrase, kind in _KINDS_OF_REASON.items():
-        if phrase in reason:
-            return kind
-    if re.search(rf"{re.escape(record)}\.[A-Za-z]", reason):
-        return "the file cannot be read, or has no row of outcomes"
-    return re.sub(r"\d+(\.\d+)?", "…", reason.replace(record, "…"))

@@ -8,6 +8,7 @@ from typing import Any
 
 from ctgexp.config.compose import Config, compose_config
 from ctgexp.config.live import Live
+from ctgexp.config.overrides import group_of, key_of
 from ctgexp.data.in_memory import InMemory
 from ctgexp.errors import InputError
 from ctgexp.signal.cleaning import Cleaning
@@ -34,7 +35,7 @@ def compose(
     chosen = [f"model={base}"] if base and not _sets(overrides, "model", "experiment") else []
     config = compose_config([*chosen, *overrides], folders)
     for key, given in {"dataset": dataset, "encoder": encoder}.items():
-        if given is not None and any(_key(text).partition(".")[0] == key for text in overrides):
+        if given is not None and any(group_of(text) == key for text in overrides):
             raise InputError(f"{key} is given twice: as an object, and in the overrides. Leave one out.")
     if any(given is not None for given in (dataset, clean, encoder)) and "choices" not in config:
         raise InputError("resume alone takes the stored settings. With objects, repeat the overrides too.")
@@ -105,8 +106,4 @@ def _rename(config: Config, overrides: Sequence[str], group: str, given: Any) ->
 
 
 def _sets(overrides: Sequence[str], *keys: str) -> bool:
-    return any(isinstance(text, str) and _key(text) in keys for text in overrides)
-
-
-def _key(override: str) -> str:
-    return override.lstrip("+~").partition("=")[0]
+    return any(isinstance(text, str) and key_of(text) in keys for text in overrides)

@@ -8,9 +8,9 @@ import pandas as pd
 from ctgexp.analysis.comparison import rank_runs
 from ctgexp.api.composing import compose, compose_with_model
 from ctgexp.api.results import Comparison, RunResult, finished_runs
+from ctgexp.report.content import RunInfo
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.imported import import_predictions
-from ctgexp.runs.lifecycle import Concluded
 from ctgexp.runs.train import run_experiment, train
 from ctgexp.system import console
 
@@ -160,7 +160,7 @@ def compare(*runs: RunResult | str | Path) -> Comparison:
     return Comparison(rank_runs(finished_runs(runs)))
 
 
-def _result(concluded: Concluded) -> RunResult:
-    for notice in concluded.info.result.notices:
+def _result(concluded: RunInfo) -> RunResult:
+    for notice in concluded.result.notices:
         console.warn(notice.text)
     return RunResult(concluded)

@@ -43,7 +43,7 @@ def blend(*runs: RunResult | str | Path, dataset: Any = None, trust_code: bool =
     True
     """
     concluded = run_blend(_references(runs), trust_code=trust_code, dataset=_dataset_node(dataset))
-    for notice in concluded.info.result.notices:
+    for notice in concluded.result.notices:
         console.warn(notice.text)
     return RunResult(concluded)
 

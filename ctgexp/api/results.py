@@ -15,10 +15,9 @@ from ctgexp.report.comparison import (
     ranking_title,
     rankings_json,
 )
-from ctgexp.report.content import Table
+from ctgexp.report.content import RunInfo, Table
 from ctgexp.report.export.folder import Paper
 from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard, with_interval
-from ctgexp.runs.lifecycle import Concluded
 
 Block = tuple[str, Iterable[str], Table]  # a title, remarks, and a table
 
@@ -65,8 +64,8 @@ class RunResult(_Shown):
         Where the run's ``report.html`` is.
     """
 
-    def __init__(self, concluded: Concluded) -> None:
-        self._finished, self._outcomes = concluded.finished, concluded.info.result.testbed.outcomes
+    def __init__(self, concluded: RunInfo) -> None:
+        self._finished, self._outcomes = concluded.finished, concluded.result.testbed.outcomes
         self.summary: dict[str, Any] = concluded.summary
         self.metrics: dict[str, float] = dict(self.summary["metrics"])
         self.predictions: pd.DataFrame = self._finished.predictions.copy()
@@ -74,7 +73,7 @@ class RunResult(_Shown):
         self.notices: dict[str, str] = self.summary["notices"]
         self.report: str | None = concluded.report
         self.run_id: str | None = self.summary["run_id"] if concluded.report else None
-        result = concluded.info.result
+        result = concluded.result
         remarks = [headline(result.testbed), *self.notices.values()]
         self._blocks = [(self.name, remarks, scorecard(result, [*MAIN_METRICS, *CALIBRATION_TITLES]))]
 

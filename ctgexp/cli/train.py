@@ -22,7 +22,7 @@ from ctgexp.config.compose import (
     only_resumes,
     plain,
 )
-from ctgexp.config.overrides import for_hydra
+from ctgexp.config.overrides import for_hydra, values_by_key
 from ctgexp.errors import InputError, RunError
 from ctgexp.system.environment import cache_folder, conf_folder, variables
 from ctgexp.system.imports import collector_paused
@@ -82,7 +82,7 @@ def train(arguments: list[str]) -> None:
 
 def _spreads_folds(flags: list[str], overrides: list[str]) -> bool:
     """Whether a launcher is chosen for a single run, where Hydra would ignore it."""
-    chosen = dict(override.lstrip("+").partition("=")[::2] for override in overrides)
+    chosen = values_by_key(overrides)
     several = any(
         chosen.get(key, "null") != "null" for key in ("sweep", "grid", "hydra/sweeper", "hydra.mode")
     )

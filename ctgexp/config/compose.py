@@ -16,7 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from ctgexp.config.choices import group_choices
-from ctgexp.config.overrides import check_added_keys, for_hydra
+from ctgexp.config.overrides import check_added_keys, for_hydra, values_by_key
 from ctgexp.errors import InputError, name_choices
 from ctgexp.system.environment import conf_folder
 
@@ -39,7 +39,7 @@ def compose_config(overrides: Sequence[str], folders: Sequence[Path] = ()) -> Co
 
 def only_resumes(overrides: Sequence[str]) -> bool:
     """Whether the settings are all left to the run that is resumed."""
-    given = dict(override.partition("=")[::2] for override in overrides)
+    given = values_by_key(overrides)
     return given.get("resume", "null") != "null" and given.keys() <= set(PER_ATTEMPT)
 
 

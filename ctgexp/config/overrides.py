@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache
 from typing import Any
@@ -19,6 +19,20 @@ from ctgexp.system.environment import conf_folder
 
 _PLAIN = re.compile(r"[\w./,+-]*", re.ASCII)  # needs no parser to tell that it needs no quotes
 _GRAMMAR = re.compile(r"""[\[{'"]|(choice|range|interval|glob|tag|sort|shuffle|int|float|str|bool)\(""")
+
+
+def key_of(override: str) -> str:
+    """Take the dotted key of an override, without Hydra's `+` or `~`."""
+    return override.lstrip("+~").partition("=")[0]
+
+
+def group_of(override: str) -> str:
+    """Take the first part of an override's key, such as `dataset` of `dataset.path=DIR`."""
+    return re.split("[.@]", key_of(override))[0]
+
+
+def values_by_key(overrides: Iterable[str]) -> dict[str, str]:
+    return {key_of(text): text.partition("=")[2] for text in overrides}
 
 
 def for_hydra(arguments: Sequence[str]) -> list[str]:
@@ -56,7 +70,7 @@ def check_added_keys(overrides: Sequence[str], unresolved: Mapping[str, Any]) ->
 
     One that is like a real setting is refused. Any other may be meant as a label, and gets a warning.
     """
-    added = {re.split("[.=@]", text.lstrip("+"))[0]: text for text in overrides if text.startswith("+")}
+    added = {group_of(text): text for text in overrides if text.startswith("+")}
     for key, text in added.items():
         read = re.search(
             rf"\$\{{[^}}]*(?<!\w)(?<!\w\.){re.escape(key)}\b", json.dumps(unresolved, default=str)

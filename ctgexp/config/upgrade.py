@@ -1,10 +1,14 @@
 """How the configs of earlier releases are read: in users' YAML, and in stored runs, studies and models."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
+
+import yaml
 
 from ctgexp._moved import MODULES
 from ctgexp.config.compose import PER_ATTEMPT, Config, flatten
+from ctgexp.errors import InputError
 
 # A dotted key that the first release lacked -> the value at which it changes nothing. A stored config may
 # lack the key, so whatever reads it must default to that value.
@@ -58,3 +62,11 @@ def settings(config: Config) -> dict[str, Any]:
         with_current_names({k: v for k, v in config.items() if k not in PER_ATTEMPT}, _FIRST_PATHS)
     )
     return {key: value for key, value in flat.items() if key not in ADDED or value != ADDED[key]}
+
+
+def read_config(path: Path) -> Config:
+    """Read a stored `config.yaml`, with today's names."""
+    try:
+        return with_current_names(dict(yaml.safe_load(path.read_text(encoding="utf-8"))))
+    except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
+        raise InputError(f"{path} is missing or damaged ({error}). Restore it from a copy.") from error

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from ctgexp.data.record import Meta, Record
-from ctgexp.errors import InputError, list_problems
+from ctgexp.errors import InputError, Reason, list_problems
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import fingerprint
 from ctgexp.types import Notice
@@ -71,7 +71,11 @@ def read_entries(ids: Sequence[str], describe: Callable[[str], Entry]) -> tuple[
     names = sorted(ids)
     found = dict(zip(names, parallel_map(partial(_or_why, describe), names, "Reading records"), strict=True))
     entries = [entry for entry in found.values() if isinstance(entry, Entry)]
-    return entries, {name: reason for name, reason in found.items() if isinstance(reason, str)}
+    return entries, {
+        name: Reason(reason, "the file cannot be read")
+        for name, reason in found.items()
+        if isinstance(reason, str)
+    }
 
 
 def _entry(read: Callable[[str], Record], record_id: str) -> Entry:

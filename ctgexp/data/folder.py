@@ -13,11 +13,12 @@ from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import OPTION_NAMES, ReadOptions
 from ctgexp.data.readers.record_tables.field_table import MOST_LISTED, FieldTable, scan_fields, with_row
 from ctgexp.data.record import Meta, Record
-from ctgexp.errors import InputError, SettingError, list_problems
+from ctgexp.errors import InputError, Reason, SettingError, list_problems
 from ctgexp.system.console import note
 from ctgexp.types import Notice
 
-_NO_FILE, _NO_ROW = "it has a row in the outcomes table, but no file", "it has no row in the outcomes table"
+_NO_FILE = Reason("it has a row in the outcomes table, but no file")
+_NO_ROW = Reason("it has no row in the outcomes table")
 
 
 @dataclass(frozen=True)

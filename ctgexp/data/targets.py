@@ -10,13 +10,14 @@ import numpy as np
 from ctgexp.data.cohort import Entry
 from ctgexp.data.fields import number
 from ctgexp.data.record import Meta
-from ctgexp.errors import InputError, SettingError
+from ctgexp.errors import InputError, Reason, SettingError
 from ctgexp.types import Floats, Ints, Notice, Seed
 
 NO_OUTCOMES = (
     "dataset: its records have no outcomes. In a folder, add outcomes.csv or outcomes.xlsx with the "
     "columns record and pH, or your own label; or name a table elsewhere with dataset.outcomes=FILE."
 )
+_BALANCED = Reason("left out to balance the classes (target.undersample)", "left out to balance the classes")
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,8 @@ class Target(ABC):
                 f"target: no record has the outcome for {self.description}. "
                 "`ctgexp data check` lists the targets that this data supports."
             )
-        missing = f"outcome is missing ({', '.join(self.fields)})"
-        excluded = {entry.id: missing for entry in entries if self.label(entry.meta) is None}
+        missing = Reason(f"outcome is missing ({', '.join(self.fields)})", "the outcome is missing")
+        excluded: dict[str, str] = {entry.id: missing for entry in entries if self.label(entry.meta) is None}
         labels = np.array([self.label(entry.meta) for entry in known])
         values = np.array([self.value(entry.meta) for entry in known])
         rng = np.random.default_rng(self.seed)
@@ -86,7 +87,7 @@ class Target(ABC):
             labels, values = labels[order], values[order]
         kept = undersample(labels, rng) if self.undersample else np.arange(len(known))
         for index in np.setdiff1d(np.arange(len(known)), kept):
-            excluded[known[index].id] = "left out to balance the classes (target.undersample)"
+            excluded[known[index].id] = _BALANCED
         return Outcomes([known[i] for i in kept], labels[kept], values[kept], self.classes, excluded)
 
 

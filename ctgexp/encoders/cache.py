@@ -24,7 +24,7 @@ from ctgexp.encoders.cache_key import cache_key
 from ctgexp.encoders.cache_space import inputs_folder, make_room, mark_in_use, release
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.encoders.ranges import Ranges, ranges_of
-from ctgexp.errors import InputError, UnusableRecord
+from ctgexp.errors import InputError, Reason, UnusableRecord
 from ctgexp.system.console import note
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import atomic, fingerprint, write_json
@@ -124,7 +124,8 @@ def _mapped(folder: Path, index: Mapping[str, Any], pipeline: Pipeline) -> Encod
     records = np.repeat(np.arange(len(counts)), counts * pipeline.views)
     windows = np.repeat(np.concatenate([np.arange(count)[::-1] for count in counts]), pipeline.views)
     shapes = {encoder.kind: (len(records), *encoder.shape) for encoder in pipeline.encoders}
-    return Encoded(MappedInputs(folder, shapes), records, windows, index["excluded"], index["ranges"])
+    excluded: dict[str, str] = {record: Reason(*why) for record, why in index["excluded"].items()}
+    return Encoded(MappedInputs(folder, shapes), records, windows, excluded, index["ranges"])
 
 
 def _write_entry(
@@ -147,7 +148,7 @@ def _write_entry(
             counts.append(count)
             ranges.append(measured)
             if isinstance(inputs, str):
-                excluded[record_id] = inputs
+                excluded[record_id] = [str(inputs), Reason.kind_of(inputs)]
                 continue
             for name, values in inputs.items():
                 files[name].write(values.tobytes())
@@ -163,7 +164,7 @@ def _encode(pipeline: Pipeline, read: Callable[[str], Record], name: str) -> tup
         windows = pipeline.windows(read(name))
         return len(windows), ranges_of(windows), pipeline.encode(windows)
     except UnusableRecord as reason:
-        return 0, {}, str(reason)
+        return 0, {}, reason.reason
 
 
 def _read_index(folder: Path) -> dict[str, Any] | None:

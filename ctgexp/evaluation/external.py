@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctgexp.analysis.blending import whole_records
 from ctgexp.data.cohort import Cohort
 from ctgexp.data.targets import Target
 from ctgexp.encoders.pipeline import Pipeline
@@ -13,7 +12,7 @@ from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.folds import Protocol, Split
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.stats.metrics import measure_with_intervals
-from ctgexp.evaluation.testbed import Testbed, check_fields, encode_samples
+from ctgexp.evaluation.testbed import Testbed, check_fields, encode_samples, whole_records
 from ctgexp.learners.samples import Samples
 from ctgexp.types import Ints, Mask, Notice
 

@@ -10,17 +10,13 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.data.readers.record_tables.field_table import MOST_LISTED
 from ctgexp.data.readers.record_tables.score_table import ScoreRow, ScoreTable
 from ctgexp.data.targets import Outcomes, Target
-from ctgexp.encoders.pipeline import Pipeline
-from ctgexp.errors import InputError, list_problems
+from ctgexp.errors import InputError, Reason, list_problems
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.folds import Protocol, Split, record_splits
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.evaluation.testbed import Testbed
+from ctgexp.evaluation.testbed import Testbed, whole_records
 from ctgexp.learners.base import NOT_PROBABILITIES, Findings
-from ctgexp.learners.samples import Samples
-from ctgexp.signal.cleaning import Cleaning
-from ctgexp.signal.windows import Windowing
 from ctgexp.types import Notice
 
 Key = tuple[int, str]  # repeat, record
@@ -31,11 +27,6 @@ _ELSEWHERE = Notice(
     "its record.",
 )
 _RANKED = Notice(NOT_PROBABILITIES, "The scores are no probabilities, so only ranking metrics are given.")
-_FOR_THE_REPORT = Pipeline(Cleaning({}), Windowing(60, min_signal=0, pad=True), [])
-
-
-class ImportedTestbed(Testbed):
-    """Its samples are whole records, without inputs."""
 
 
 def evaluate_scores(
@@ -45,13 +36,9 @@ def evaluate_scores(
     splits = record_splits(protocol, outcomes)
     folds = {(s.repeat, outcomes.entries[i].id): s.fold for s in splits for i in s.test}
     rows = _matched(table, folds, outcomes, cohort.skipped | outcomes.excluded, allow_missing)
-    unscored = {record: "no prediction was given" for repeat, record in folds if (repeat, record) not in rows}
-    kept = np.array([i for i, entry in enumerate(outcomes.entries) if entry.id not in unscored], dtype=int)
-    columns = outcomes.patients[kept], 0 * kept, outcomes.labels[kept], outcomes.values[kept]
-    samples = Samples({}, np.arange(len(kept)), kept, *columns)
-    excluded = dict(sorted((cohort.skipped | outcomes.excluded | unscored).items()))
-    testbed = ImportedTestbed(cohort, target, outcomes, _FOR_THE_REPORT, protocol, samples, splits, excluded)
-
+    missing = Reason("no prediction was given")
+    unscored = {record: missing for repeat, record in folds if (repeat, record) not in rows}
+    testbed = whole_records(Testbed, cohort, target, outcomes, protocol, unscored, "Add them.")
     given = np.array([row.scores for row in rows.values()])
     sums_to_one = given.shape[1] == 1 or np.allclose(given.sum(axis=1), 1, atol=0.02)
     probabilities = bool(((given >= 0) & (given <= 1)).all() and sums_to_one)
@@ -65,8 +52,6 @@ def evaluate_scores(
 def _fold(testbed: Testbed, split: Split, rows: Mapping[Key, ScoreRow], probabilities: bool) -> FoldResult:
     train, test = testbed.sides(split)
     classes = len(testbed.outcomes.classes)
-    if any(len(np.unique(side.labels)) < classes for side in (train, test)):
-        raise InputError(f"so many predictions are missing that fold {split.fold} lacks a class. Add them.")
     scores = np.array([rows[split.repeat, testbed.outcomes.entries[i].id].scores for i in test.records])
     scores = np.hstack([1 - scores, scores]) if classes == 2 else scores
     cutoffs = np.bincount(train.labels) / len(train)

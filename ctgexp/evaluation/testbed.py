@@ -16,6 +16,8 @@ from ctgexp.errors import InputError, SettingError, list_problems, name_choices
 from ctgexp.evaluation.folds import Protocol, Split, refuse_overlap
 from ctgexp.learners.samples import Samples
 from ctgexp.signal.augment import Augmentation
+from ctgexp.signal.cleaning import Cleaning
+from ctgexp.signal.windows import Windowing
 from ctgexp.system.storage import fingerprint
 from ctgexp.types import Floats
 
@@ -76,6 +78,31 @@ def prepare_testbed(
     for split in splits:
         if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in testbed.sides(split)):
             raise _too_few(outcomes, encoded.excluded, f"fold {split.fold} lacks a class")
+    return testbed
+
+
+def whole_records(
+    kind: type[Testbed],
+    cohort: Cohort,
+    target: Target,
+    outcomes: Outcomes,
+    protocol: Protocol,
+    unscored: Mapping[str, str],
+    remedy: str = "Leave out the model that excludes the most.",
+) -> Testbed:
+    """Make a testbed for scores that exist already: one sample, without inputs, a record that has one."""
+    kept = np.array([i for i, entry in enumerate(outcomes.entries) if entry.id not in unscored], dtype=int)
+    columns = outcomes.patients[kept], 0 * kept, outcomes.labels[kept], outcomes.values[kept]
+    samples = Samples({}, np.arange(len(kept)), kept, *columns)
+    splits = protocol.splits(outcomes.labels, outcomes.patients)
+    excluded = dict(sorted({**unscored, **cohort.skipped, **outcomes.excluded}.items()))
+    for_the_report = Pipeline(Cleaning({}), Windowing(60, min_signal=0, pad=True), [])
+    testbed = kind(cohort, target, outcomes, for_the_report, protocol, samples, splits, excluded)
+    for split in splits:
+        if any(len(np.unique(side.labels)) < len(outcomes.classes) for side in testbed.sides(split)):
+            raise InputError(
+                f"so many predictions are missing that fold {split.fold} lacks a class. {remedy}"
+            )
     return testbed
 
 

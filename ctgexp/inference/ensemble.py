@@ -13,6 +13,7 @@ from ctgexp.inference.parts import load_parts
 from ctgexp.inference.preparing import RecordInputs
 from ctgexp.learners.seen import Seen
 from ctgexp.system import console
+from ctgexp.tracking.locate import locate
 from ctgexp.types import Floats, Notice
 
 Fold = tuple[int, int]  # repeat, fold
@@ -21,21 +22,7 @@ Fold = tuple[int, int]  # repeat, fold
 @contextmanager
 def model_folder(run: str | Path) -> Iterator[Path]:
     """The folder of a run's model, valid inside the block. `run` may be that folder, or the one above."""
-    given = Path(run).expanduser()
-    for folder in (given, given / "model"):
-        if (folder / MANIFEST).is_file():
-            yield folder
-            return
-    from ctgexp.tracking.store import Store
-
-    try:
-        found = Store(create=False).find(str(run))
-    except InputError:
-        if given.exists() or len(given.parts) > 1:
-            raise InputError(
-                f"{run} is no model: give a folder that holds {MANIFEST}, a run's id or name, or latest."
-            ) from None
-        raise
+    found = locate(run)
     with found.artifact("model") as folder:
         require_model(folder, found.name)
         yield folder

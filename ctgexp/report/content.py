@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ctgexp.analysis.finished import FinishedRun, RunKind, predictions_fingerprint
+from ctgexp.errors import Reason
 from ctgexp.evaluation.result import Result
+from ctgexp.system.storage import FORMAT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -14,13 +18,45 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class RunInfo:
-    """A finished run, as the sections of its report see it."""
+    """A run that has just been computed, with all that its report needs. Its files hold `finished`."""
 
     id: str
     name: str
     config: Mapping[str, Any]
     provenance: Mapping[str, str]  # versions and fingerprints
     result: Result
+    kind: RunKind = "training"
+    report: str | None = None  # where its page is, if it has one
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        result, testbed = self.result, self.result.testbed
+        return {
+            "format": FORMAT,
+            "run_id": self.id,
+            "name": self.name,
+            "kind": self.kind,
+            "dataset": testbed.cohort.name,
+            "target": testbed.target.description,
+            "classes": list(testbed.outcomes.classes),
+            "protocol": testbed.protocol.description,
+            "simulated": testbed.cohort.simulated,
+            "leaky": testbed.protocol.leaky,
+            "n_records": len(testbed.included),
+            "n_positive": sum(label > 0 for _, label in testbed.included),
+            "excluded": {record: str(reason) for record, reason in testbed.excluded.items()},
+            "exclusion_kinds": {record: Reason.kind_of(why) for record, why in testbed.excluded.items()},
+            "notices": {notice.tag: notice.text for notice in result.notices},
+            "provenance": dict(self.provenance),
+            "predictions_fingerprint": predictions_fingerprint(result.predictions),
+            "metrics": result.metrics,
+        }
+
+    @cached_property
+    def finished(self) -> FinishedRun:
+        rows = self.result.predictions.sort_values(["repeat", "record"], kind="stable", ignore_index=True)
+        return FinishedRun(self.summary, rows, dict(self.config))
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def write_report(folder: Path, run: RunInfo) -> None:
             write_csv(folder / f"{name}.csv", table)
 
 
-def print_result(run: RunInfo, report_location: str | None) -> None:
+def print_result(run: RunInfo) -> None:
     console.say()
     for notice in run.result.notices:
         console.say(notice.text, style="bold yellow")
@@ -44,5 +44,5 @@ def print_result(run: RunInfo, report_location: str | None) -> None:
     if "calibration_intercept" in (metrics := run.result.metrics):
         slope, intercept = (with_interval(metrics, name) for name in CALIBRATION_TITLES)
         console.say(f"Calibration slope {slope}, intercept {intercept}\n")
-    console.say(f"Report  {report_location}")
+    console.say(f"Report  {run.report}")
     console.say(f"Run     {run.id}  (browse it with `ctgexp ui`)")

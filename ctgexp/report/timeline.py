@@ -184,7 +184,8 @@ def _draw_alarms(axes: Axes, name: str, source: Content, is_run: bool, style: di
 
 
 def _class_rule(title: str, control: Content, alarm: Content) -> str:
-    return f"{title.removesuffix(' class')} {alarm['class']}{' or worse' * (alarm != control['fixed_alarms'][-1])}"
+    worst = alarm == control["fixed_alarms"][-1]
+    return f"{title.removesuffix(' class')} {alarm['class']}{'' if worst else ' or worse'}"
 
 
 def write_timeline(path: Path, content: Content, *, figures: bool = False) -> None:

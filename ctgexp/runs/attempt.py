@@ -5,10 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import yaml
-
 from ctgexp.config.compose import Config
-from ctgexp.config.upgrade import settings, with_current_names
+from ctgexp.config.upgrade import read_config, settings
 from ctgexp.errors import InputError, SettingError, list_changes
 from ctgexp.system import console
 from ctgexp.system.imports import collector_paused
@@ -75,10 +73,7 @@ class Attempt:
 
 def stored_config(run: "TrackedRun") -> Config:
     with run.artifact("config.yaml") as path:
-        try:
-            return with_current_names(dict(yaml.safe_load(path.read_text(encoding="utf-8"))))
-        except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
-            raise InputError(f"{path} is missing or damaged ({error}). Start a new run.") from error
+        return read_config(path)
 
 
 def check_unchanged(earlier: "TrackedRun", tags: Mapping[str, str]) -> None:

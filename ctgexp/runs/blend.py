@@ -12,69 +12,68 @@ from ctgexp.analysis.blending import (
     check_blendable,
     inherited_notices,
     unscored_records,
-    whole_records,
 )
 from ctgexp.data.cohort import Cohort
 from ctgexp.errors import InputError
 from ctgexp.evaluation.external import External, ExternalTestbed, mark_overlap
 from ctgexp.evaluation.result import Result
-from ctgexp.evaluation.testbed import Testbed
+from ctgexp.evaluation.testbed import Testbed, whole_records
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.manifest import MANIFEST
 from ctgexp.inference.saving import save_blend
 from ctgexp.learners.base import not_saved
+from ctgexp.report.content import RunInfo
 from ctgexp.runs.attempt import Attempt
-from ctgexp.runs.lifecycle import Concluded, open_run
+from ctgexp.runs.lifecycle import open_run
 from ctgexp.runs.stored import StoredRun, name_and_output, split_arguments, stored_runs
 from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.tags import run_tags
 
 
 @guarded()
-def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, dataset: Any = None) -> Concluded:
+def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, dataset: Any = None) -> RunInfo:
     """`arguments` are runs and overrides. `dataset` is a config node that replaces the runs' own."""
     references, overrides = split_arguments(arguments)
     with stored_runs(references, trust_code=trust_code) as runs:
-        finished = [run.finished for run in runs]
-        check_blendable(finished)
-        config = name_and_output(overrides, "+".join(run.name for run in finished), runs)
+        check_blendable(runs)
+        config = name_and_output(overrides, "+".join(run.name for run in runs), runs)
         config["dataset"], source = runs[0].dataset(overrides, dataset)
         config |= {key: runs[0].config[key] for key in ("target", "cv") if key in runs[0].config}
-        config["blends"] = {"runs": [run.id for run in finished], "names": [run.name for run in finished]}
+        config["blends"] = {"runs": [run.id for run in runs], "names": [run.name for run in runs]}
         attempt = Attempt(config)
         attempt.connect()
         result = _blended(runs, source.load())
-        if modelless := [run.finished.name for run in runs if not (run.model / MANIFEST).is_file()]:
+        if modelless := [run.name for run in runs if not (run.model / MANIFEST).is_file()]:
             result = replace(result, notices=[*result.notices, not_saved(f"{modelless[0]} has none")])
 
         tags = run_tags(
-            result.testbed, result.notices, command="blend", blends=",".join(run.id for run in finished)
+            result.testbed, result.notices, command="blend", blends=",".join(run.id for run in runs)
         )
-        with open_run(attempt, tags, result.notices) as opened:
+        with open_run(attempt, tags, result.notices, "blend") as opened:
             if not modelless:
                 save_blend(opened.artifacts / "model", opened.describe(result), [run.model for run in runs])
             return opened.conclude(result)
 
 
 def _blended(runs: Sequence[StoredRun], cohort: Cohort) -> Result:
-    first, finished = runs[0], [run.finished for run in runs]
-    target, setting = first.build("target"), first.finished.summary["provenance"]
+    first = runs[0]
+    target, setting = first.build("target"), first.summary["provenance"]
     kind, protocol = (ExternalTestbed, External()) if first.is_external else (Testbed, first.build("cv"))
     testbed = None
     if cohort.fingerprint == setting["fingerprint.data"]:
         testbed = whole_records(
-            kind, cohort, target, target.outcomes(cohort.entries), protocol, unscored_records(finished)
+            kind, cohort, target, target.outcomes(cohort.entries), protocol, unscored_records(runs)
         )
     if testbed is None or testbed.folds_fingerprint != setting["fingerprint.folds"]:
         raise InputError(
-            f"the records or outcomes of {cohort.name} are not those that {first.finished.name} met. Restore "
+            f"the records or outcomes of {cohort.name} are not those that {first.name} met. Restore "
             "them, or say where they are now, as in dataset.path=DIR."
         )
-    notices = inherited_notices(finished)
+    notices = inherited_notices(runs)
     if not first.is_external:
-        return blend_scores(testbed, finished, notices)
+        return blend_scores(testbed, runs, notices)
     _check_same_outcome(models := [Ensemble(run.model, trust_code=run.trust_code) for run in runs])
-    result = blend_scores(testbed, finished, notices, np.mean([model.cutoffs for model in models], axis=0))
+    result = blend_scores(testbed, runs, notices, np.mean([model.cutoffs for model in models], axis=0))
     return mark_overlap(result, frozenset().union(*(model.training_digests for model in models)))
 
 

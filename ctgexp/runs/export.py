@@ -8,7 +8,7 @@ import pandas as pd
 
 from ctgexp.analysis.comparison import Ranking, rank_runs
 from ctgexp.analysis.finished import FinishedRun
-from ctgexp.config.upgrade import with_current_names
+from ctgexp.config.overrides import group_of
 from ctgexp.data.cohort import Cohort
 from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError
@@ -61,7 +61,7 @@ class RunData:
         in_memory: Mapping[str, Outcomes] | None = None,
     ) -> None:
         for text in overrides:
-            if text.lstrip("+~").partition("=")[0].partition(".")[0] != "dataset":
+            if group_of(text) != "dataset":
                 raise InputError(
                     f"{text}: finished runs are exported as they are. Only dataset can be set, if the "
                     "records have moved."
@@ -76,10 +76,8 @@ class RunData:
         for member in (member for run in runs for member in run.members):
             if member.id in self._in_memory:
                 return self._in_memory[member.id]
-        run = next((run for run in runs if {"dataset", "target"} <= run.config.keys()), None)
-        if run is None:
-            raise InputError("its config.yaml is missing or damaged. Restore it from a copy.")
-        stored = StoredRun(Path(run.name), run, with_current_names(run.config), self._trust_code)
+        run = next((run for run in runs if {"dataset", "target"} <= run.config.keys()), runs[0])
+        stored = StoredRun.of(run, Path(run.name), self._trust_code)
         outcomes = stored.build("target").outcomes(self._cohort(stored).entries)
         now = pd.Series(outcomes.labels, [entry.id for entry in outcomes.entries])
         if (now.reindex(run.predictions["record"]).to_numpy() != run.predictions["label"]).any():
@@ -87,7 +85,7 @@ class RunData:
         return outcomes
 
     def _cohort(self, run: StoredRun) -> Cohort:
-        wanted, problems = run.finished.summary["provenance"]["fingerprint.data"], []
+        wanted, problems = run.summary["provenance"]["fingerprint.data"], []
         for overrides, dataset in self._sources:
             if wanted in self._cohorts:
                 break
@@ -100,7 +98,5 @@ class RunData:
         if wanted not in self._cohorts:
             raise InputError(f"{problems[0]} If they have moved, say where they are, as in dataset.path=DIR.")
         if problems[1:]:
-            console.note(
-                f"The records of {run.finished.name} are read from where they were, since {problems[0]}"
-            )
+            console.note(f"The records of {run.name} are read from where they were, since {problems[0]}")
         return self._cohorts[wanted]

@@ -6,12 +6,14 @@ from typing import Any
 
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import Config
+from ctgexp.config.overrides import group_of, values_by_key
 from ctgexp.config.setup import output_folder
 from ctgexp.data.readers.record_tables.score_table import read_scores
 from ctgexp.errors import SettingError
 from ctgexp.evaluation.imported import evaluate_scores
+from ctgexp.report.content import RunInfo
 from ctgexp.runs.attempt import Attempt
-from ctgexp.runs.lifecycle import Concluded, open_run
+from ctgexp.runs.lifecycle import open_run
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.tags import run_tags
@@ -22,12 +24,12 @@ _SETTINGS = ("dataset", "target", "cv", "name", "output")
 @guarded()
 def import_predictions(
     source: Any, composed: Config, overrides: Sequence[str], *, allow_missing: bool, track: bool = True
-) -> Concluded:
+) -> RunInfo:
     """`source` is a file or a DataFrame. `overrides` are those that gave the `composed` config."""
     if composed["resume"] is not None:
         raise SettingError("resume", composed["resume"], "nothing is trained here. Leave it out.")
-    keys = {override.lstrip("+~").partition("=")[0] for override in overrides}
-    if idle := sorted(key for key in keys if key.partition(".")[0] not in (*_SETTINGS, "experiment")):
+    keys = values_by_key(overrides)
+    if idle := sorted(key for key in keys if group_of(key) not in (*_SETTINGS, "experiment")):
         console.note(f"These change nothing for predictions that are already made: {', '.join(idle)}.")
     file = Path(source) if isinstance(source, str | Path) else None
     config = {key: composed[key] for key in _SETTINGS}
@@ -44,7 +46,6 @@ def import_predictions(
     attempt = Attempt(config, track=track)
     attempt.connect()
     result = evaluate_scores(table, cohort, target, protocol, allow_missing=allow_missing)
-    with open_run(
-        attempt, run_tags(result.testbed, result.notices, command="evaluate"), result.notices
-    ) as run:
+    tags = run_tags(result.testbed, result.notices, command="evaluate")
+    with open_run(attempt, tags, result.notices, "import") as run:
         return run.conclude(result)

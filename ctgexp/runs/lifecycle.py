@@ -3,14 +3,14 @@
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
-from ctgexp.analysis.finished import FinishedRun
+from ctgexp.analysis.finished import RunKind
 from ctgexp.config.compose import PER_ATTEMPT, Config
 from ctgexp.config.live import Live, nodes_in, portable
 from ctgexp.config.setup import output_folder
@@ -37,21 +37,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Concluded:
-    info: RunInfo
-    summary: dict[str, Any]
-    report: str | None  # where its page is, if it has one
-
-    @property
-    def finished(self) -> FinishedRun:
-        return FinishedRun(self.summary, artifacts.sorted_predictions(self.info), dict(self.info.config))
-
-
-@dataclass(frozen=True)
 class OpenRun:
     attempt: Attempt
     tracker: "TrackedRun | Untracked"
     work: Path  # for unfinished work; it outlives the run only if that can be resumed
+    kind: RunKind
 
     @property
     def artifacts(self) -> Path:
@@ -80,30 +70,33 @@ class OpenRun:
 
     def describe(self, result: Result) -> RunInfo:
         config = portable(self.attempt.config)
-        return RunInfo(self.tracker.id, str(config["name"]), config, provenance(result.testbed), result)
+        return RunInfo(
+            self.tracker.id, str(config["name"]), config, provenance(result.testbed), result, self.kind
+        )
 
-    def conclude(self, result: Result, *, report: bool = True) -> Concluded:
+    def conclude(self, result: Result, *, report: bool = True) -> RunInfo:
         """Log the metrics and notices, and write the summary, the predictions and the report."""
         self.tracker.log_metrics(with_model_first(result.metrics))
         self.tracker.set_tags(notice_tags(result.notices))
-        info = self.describe(result)
-        if not self.attempt.track:
-            return Concluded(info, artifacts.summarise(info), None)
-        summary = (artifacts.write_artifacts if report else artifacts.write_results)(self.artifacts, info)
-        return Concluded(info, summary, self.location("report.html") if report else None)
+        info = replace(self.describe(result), report=self.location("report.html") if report else None)
+        if self.attempt.track:
+            artifacts.write_artifacts(self.artifacts, info)
+        return info
 
 
 @contextmanager
-def open_run(attempt: Attempt, tags: Mapping[str, str], notices: Sequence[Notice]) -> Iterator[OpenRun]:
+def open_run(
+    attempt: Attempt, tags: Mapping[str, str], notices: Sequence[Notice], kind: RunKind = "training"
+) -> Iterator[OpenRun]:
     """The run ends FINISHED, FAILED or KILLED as the block does. `notices` choose its MLflow experiment."""
     name, tags = str(attempt.config["name"]), {**tags, **attempt.tags}
     if not attempt.track:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder, guarded():
-            yield OpenRun(attempt, Untracked(name), Path(folder))
+            yield OpenRun(attempt, Untracked(name), Path(folder), kind)
         return
     tracker = _carried_on(attempt.earlier, tags) if attempt.earlier else None
     tracker = tracker or attempt.store.start_run(experiment_name(notices), name, "run", tags)
-    run = OpenRun(attempt, tracker, work_folder(tracker))
+    run = OpenRun(attempt, tracker, work_folder(tracker), kind)
     try:
         with _sole_owner(tracker), tracker.reopen() if attempt.earlier else tracker, guarded():
             log_config(tracker, attempt.config)

@@ -1,7 +1,7 @@
 """`model.pretrained=RUN`: the weights that a pretraining run leaves, and finding any run's weights again."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +11,12 @@ from ctgexp.config.setup import Setup
 from ctgexp.config.upgrade import settings
 from ctgexp.errors import InputError, SettingError, list_changes
 from ctgexp.evaluation.testbed import Testbed
-from ctgexp.inference.ensemble import model_folder
-from ctgexp.inference.manifest import MANIFEST, Manifest, member_folder
+from ctgexp.inference.ensemble import require_model
+from ctgexp.inference.manifest import Manifest, member_folder
 from ctgexp.learners.seen import Seen
 from ctgexp.system import console
 from ctgexp.system.storage import FORMAT, read_versioned, sha256_of, write_json
-from ctgexp.tracking.tags import PRETRAINING_TAG
+from ctgexp.tracking.locate import locate
 from ctgexp.types import Notice
 
 if TYPE_CHECKING:  # a tabular model never waits for torch to load
@@ -117,20 +117,12 @@ def _read(reference: str) -> tuple["Pretrained", Config]:
 
 @contextmanager
 def _folder(reference: str) -> Iterator[Path]:
-    given = Path(reference).expanduser()
-    for folder in (given, given / FOLDER):
-        if (folder / _DESCRIPTION).is_file():
-            yield folder
-            return
-    from ctgexp.tracking.store import Store
-
-    found = None
-    with suppress(InputError):  # `model_folder` then says what is wrong
-        if not any((folder / MANIFEST).is_file() for folder in (given, given / "model")):
-            found = Store(create=False).find(reference, pretraining=True)
-    with (
-        found.artifact(FOLDER)
-        if found and PRETRAINING_TAG in found.tags
-        else model_folder(reference) as folder
-    ):
+    found = locate(reference, pretraining=True)
+    with ExitStack() as stack:
+        folder = None
+        with suppress(InputError):  # a server refuses what a run lacks
+            folder = stack.enter_context(found.artifact(FOLDER))
+        if folder is None or not (folder / _DESCRIPTION).is_file():
+            folder = stack.enter_context(found.artifact("model"))
+            require_model(folder, found.name)
         yield folder

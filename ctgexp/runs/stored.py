@@ -6,34 +6,36 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-import yaml
 from omegaconf import OmegaConf
 
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import CONFIG_ERRORS, Config, compose_config
 from ctgexp.config.live import unbuildable
+from ctgexp.config.overrides import group_of, key_of
 from ctgexp.config.setup import output_folder
-from ctgexp.config.upgrade import with_current_names
 from ctgexp.errors import InputError, SettingError
 from ctgexp.inference.trust import refuse_foreign_code
+from ctgexp.tracking.finished import read_run
+from ctgexp.tracking.locate import RunFolder, locate
 
 
-@dataclass(frozen=True)
-class StoredRun:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StoredRun(FinishedRun):
+    """A finished run whose files are at hand, so that its model, data and folds can be built again."""
+
     folder: Path
-    finished: FinishedRun
-    config: Config
     trust_code: bool
+
+    @classmethod
+    def of(cls, run: FinishedRun, folder: Path, trust_code: bool) -> "StoredRun":
+        if not {"dataset", "target"} <= run.config.keys():
+            raise InputError(f"{folder / 'config.yaml'} is missing or damaged. Restore it from a copy.")
+        return cls(run.summary, run.predictions, run.config, folder=folder, trust_code=trust_code)
 
     @property
     def model(self) -> Path:
         return self.folder / "model"
-
-    @property
-    def is_external(self) -> bool:
-        """A validation, or a blend of validations."""
-        return "cv" not in self.config
 
     def build(self, key: str) -> Any:
         """Its own dataset, target or cv. A run's folder can come from anyone, as a model's can."""
@@ -43,14 +45,14 @@ class StoredRun:
 
     def dataset(self, overrides: Sequence[str], given: Any = None) -> tuple[Config, Any]:
         """Its data set, as settings and built. `given` replaces the settings; `overrides` change them."""
-        changes = [text for text in overrides if _key(text).partition(".")[0] == "dataset"]
+        changes = [text for text in overrides if group_of(text) == "dataset"]
         node = self.config["dataset"]
-        if given is not None or "dataset" in map(_key, changes):
+        if given is not None or "dataset" in map(key_of, changes):
             node = compose_config(changes)["dataset"] if given is None else given
             return node, build(node, "dataset")
         if unbuildable(node):
             raise InputError(
-                f"the records of {self.finished.name} were a Python object. Give them again, as dataset= of "
+                f"the records of {self.name} were a Python object. Give them again, as dataset= of "
                 "ctgexp.blend, ctgexp.timeline or ctgexp.export."
             )
         if not self.trust_code:
@@ -63,44 +65,8 @@ class StoredRun:
 def stored_runs(references: Sequence[str | Path], *, trust_code: bool) -> Iterator[list[StoredRun]]:
     """Each is a run's id or name, latest, its output folder or its model folder."""
     with ExitStack() as stack:
-        folders = [stack.enter_context(_run_folder(reference)) for reference in references]
-        yield [
-            StoredRun(folder, FinishedRun.read(folder / "summary.json"), _config(folder), trust_code)
-            for folder in folders
-        ]
-
-
-@contextmanager
-def _run_folder(reference: str | Path) -> Iterator[Path]:
-    given = Path(reference).expanduser()
-    for folder in (given, given.parent) if given.name == "model" else (given,):
-        if (folder / "summary.json").is_file():
-            yield folder
-            return
-    from ctgexp.tracking.store import Store
-
-    try:
-        found = Store(create=False).find(str(reference))
-    except InputError:
-        if given.exists() or len(given.parts) > 1:
-            raise InputError(
-                f"{reference} is no finished run: give a run's id or name, latest, or a folder that "
-                "holds summary.json. For a model that came alone, run `ctgexp validate` first."
-            ) from None
-        raise
-    with found.artifact("") as folder:
-        yield folder
-
-
-def _config(folder: Path) -> Config:
-    path = folder / "config.yaml"
-    try:
-        config = with_current_names(dict(yaml.safe_load(path.read_text(encoding="utf-8"))))
-        if missing := [key for key in ("dataset", "target") if key not in config]:
-            raise ValueError(f"it lacks {', '.join(missing)}")
-    except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
-        raise InputError(f"{path} is missing or damaged ({error}). Restore it from a copy.") from error
-    return config
+        folders = [stack.enter_context(locate(reference).artifact("")) for reference in references]
+        yield [StoredRun.of(read_run(RunFolder(folder)), folder, trust_code) for folder in folders]
 
 
 def split_arguments(arguments: Sequence[str | Path]) -> tuple[list[str | Path], list[str]]:
@@ -108,7 +74,7 @@ def split_arguments(arguments: Sequence[str | Path]) -> tuple[list[str | Path], 
     is_override = [
         isinstance(text, str)
         and "=" in text
-        and _key(text).replace(".", "_").isidentifier()
+        and key_of(text).replace(".", "_").isidentifier()
         and not Path(text).is_dir()
         for text in arguments
     ]
@@ -119,19 +85,19 @@ def split_arguments(arguments: Sequence[str | Path]) -> tuple[list[str | Path], 
 def name_and_output(overrides: Sequence[str], name: str, runs: Sequence[StoredRun]) -> Config:
     """What a run that is made from `runs` may set. `name` is the default."""
     for text in overrides:
-        if _key(text) not in ("name", "output") and _key(text).partition(".")[0] != "dataset":
+        if key_of(text) not in ("name", "output") and group_of(text) != "dataset":
             raise InputError(
                 f"{text}: finished runs are taken as they are. Only name and output can be set, and dataset "
                 "if the records have moved."
             )
-    given = {_key(text): text for text in overrides}
+    given = {key_of(text): text for text in overrides}
     composed = compose_config([given[key] for key in ("name", "output") if key in given])
     if output := output_folder(composed["output"]):
         for run in runs:
             if output.resolve() == run.folder.resolve() or output.resolve().is_relative_to(
                 run.model.resolve()
             ):
-                problem = f"it holds the run {run.finished.name}. Choose another folder."
+                problem = f"it holds the run {run.name}. Choose another folder."
                 raise SettingError("output", composed["output"], problem)
     return {
         "name": checked(composed["name"], str, "name") if "name" in given else name,
@@ -149,7 +115,3 @@ def changed(config: Config, changes: Sequence[str]) -> Config:
         advice = f"Write {next(iter(config))}.KEY=VALUE."
         raise InputError(f"{' '.join(changes)}: {str(error).splitlines()[0]}. {advice}") from None
     return cast(Config, OmegaConf.to_container(merged))
-
-
-def _key(override: str) -> str:
-    return override.lstrip("+~").partition("=")[0]

@@ -61,14 +61,14 @@ def run_timeline(
     if not references:
         raise InputError("name a run, as in `ctgexp timeline latest`.")
     with stored_runs(references, trust_code=trust_code) as found:
-        runs = list({run.finished.id: run for run in found}.values())
-        names = [run.finished.name for run in runs]
+        runs = list({run.id: run for run in found}.values())
+        names = [run.name for run in runs]
         config = name_and_output(overrides, f"{'+'.join(names)}-timeline", runs)
-        config["timeline"] = {"runs": [run.finished.id for run in runs], "step": step, "minutes": minutes}
+        config["timeline"] = {"runs": [run.id for run in runs], "step": step, "minutes": minutes}
         attempt = Attempt(config, track=track)
         attempt.connect()
         models, sources = [_model(run) for run in runs], [run.dataset(overrides, dataset) for run in runs]
-    notices = [Notice(*item) for run in runs for item in run.finished.summary["notices"].items()]
+    notices = [Notice(*item) for run in runs for item in run.summary["notices"].items()]
     tags = {
         KIND_TAG: "timeline",
         COMMAND_TAG: "timeline",
@@ -80,7 +80,7 @@ def run_timeline(
         for run, model, source in zip(runs, models, sources, strict=True):
             entry, timed = measuring.measure(run, model, measuring.cohort(*source))
             entries.append(entry)
-            tables.append(timed.table().assign(run_id=run.finished.id))
+            tables.append(timed.table().assign(run_id=run.id))
         own = {"format": FORMAT, "timeline_id": opened.tracker.id if track else None, "step_minutes": step}
         content, scores = own | entries[0] | {"runs": entries}, pd.concat(tables, ignore_index=True)
         if track:
@@ -94,12 +94,11 @@ def run_timeline(
 
 
 def _model(run: StoredRun) -> Ensemble:
-    if run.finished.summary["leaky"]:
+    if run.summary["leaky"]:
         raise InputError(
-            f"{run.finished.name} splits images, so every fold model saw every record. Train it with "
-            "cv=records."
+            f"{run.name} splits images, so every fold model saw every record. Train it with cv=records."
         )
-    require_model(run.model, run.finished.name)
+    require_model(run.model, run.name)
     return Ensemble(run.model, trust_code=run.trust_code, every_repeat=not run.is_external)
 
 
@@ -117,7 +116,7 @@ class _Measuring:
         return next(cohort for known, cohort in self._cohorts if settings == known)
 
     def measure(self, run: StoredRun, model: Ensemble, cohort: Cohort) -> tuple[Content, TimedScores]:
-        summary, predictions = run.finished.summary, run.finished.predictions
+        summary, predictions = run.summary, run.predictions
         stored = predictions[predictions["repeat"] < model.repeats].reset_index(drop=True)
         rows = stored[["record", "repeat", "fold", "label", "patient"]]
         if absent := sorted(set(rows["record"]) - {entry.id for entry in cohort.entries}):
@@ -174,10 +173,7 @@ def _agree_with_run(run: StoredRun, cohort: Cohort, stored: pd.DataFrame, scores
         scores[:, 0] = own
         return {}
     records = stored["record"][apart].unique()
-    if (
-        cohort.fingerprint != run.finished.summary["provenance"]["fingerprint.data"]
-        or np.isnan(scores[:, 0]).any()
-    ):
+    if cohort.fingerprint != run.summary["provenance"]["fingerprint.data"] or np.isnan(scores[:, 0]).any():
         raise _other_data(run, cohort, [f"{record}  it no longer gets the run's score" for record in records])
     text = (
         f"SCORES DIFFER: at 0 minutes the saved model gives {len(records):,} records another score than in "
@@ -189,7 +185,7 @@ def _agree_with_run(run: StoredRun, cohort: Cohort, stored: pd.DataFrame, scores
 
 def _other_data(run: StoredRun, cohort: Cohort, problems: Sequence[str]) -> InputError:
     return InputError(
-        f"the records of {cohort.name} are not those that {run.finished.name} met\n"
+        f"the records of {cohort.name} are not those that {run.name} met\n"
         f"{list_problems(problems, most=4)}\nRestore them, or say where they are now, as in "
         "dataset.path=DIR."
     )

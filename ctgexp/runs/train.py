@@ -13,9 +13,10 @@ from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.result import combine_folds
 from ctgexp.evaluation.testbed import Testbed, for_training, prepare_testbed
 from ctgexp.inference.saving import save_model
+from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
-from ctgexp.runs.lifecycle import Concluded, OpenRun, open_run
+from ctgexp.runs.lifecycle import OpenRun, open_run
 from ctgexp.runs.starting import start_notices, start_tags, starting_point
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
@@ -32,7 +33,7 @@ def run_experiment(config: Config) -> dict[str, Any]:
 
         return pretrain(attempt)
     concluded = train(attempt)
-    print_result(concluded.info, concluded.report)
+    print_result(concluded)
     return concluded.summary
 
 
@@ -44,7 +45,7 @@ def train(
     quiet: bool = False,
     trains_here: bool = True,
     before_folds: Callable[[Testbed, OpenRun], None] | None = None,
-) -> Concluded:
+) -> RunInfo:
     """`before_folds` may have them trained elsewhere, into the run's work folder."""
     setup = build_setup(attempt.config, trains_here=trains_here)
     attempt.connect()

@@ -10,6 +10,7 @@ import numpy as np
 
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import Config, compose_config
+from ctgexp.config.overrides import group_of, key_of
 from ctgexp.config.setup import output_folder
 from ctgexp.data.targets import Target
 from ctgexp.errors import InputError, RunError
@@ -58,21 +59,21 @@ def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) ->
         notices += ensemble.seen_before.overlap([entry for entry, _ in testbed.included])
 
         tags = run_tags(testbed, notices, command="validate", validates=ensemble.manifest.run_id)
-        with open_run(Attempt(config), tags, [*cohort.notices, *ensemble.notices]) as opened:
+        with open_run(Attempt(config), tags, [*cohort.notices, *ensemble.notices], "validation") as opened:
             copy = opened.artifacts / "model"  # so that it serves as RUN, as every run does
             shutil.copytree(
                 folder, copy, ignore=shutil.ignore_patterns(LATER_REPEATS), copy_function=shutil.copyfile
             )
             concluded = opened.conclude(_evaluate(ensemble, testbed, testbeds, notices, folder))
-    print_result(concluded.info, concluded.report)
+    print_result(concluded)
     return concluded.summary
 
 
 def _config(manifest: Manifest, overrides: Sequence[str], untrusted: Path | None) -> Config:
     """The data from the overrides, and all else from the model. `target=` alone replaces its target."""
-    keys = {override: override.lstrip("+~").partition("=")[0] for override in overrides}
+    keys = {override: key_of(override) for override in overrides}
     for override, key in keys.items():
-        if key.partition(".")[0] not in _SETTINGS:
+        if group_of(key) not in _SETTINGS:
             raise InputError(
                 f"{override}: a saved model is validated as it is. Only {', '.join(_SETTINGS)} can be set."
             )

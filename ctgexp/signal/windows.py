@@ -62,7 +62,8 @@ class Windowing:
         if not len(ends):
             raise UnusableRecord(
                 f"too short: {(present[-1] + 1) / per_minute:.1f} min up to the last valid sample, "
-                f"and the window needs {self.minutes + self.end_minutes:g}"
+                f"and the window needs {self.minutes + self.end_minutes:g}",
+                kind="shorter than the window",
             )
         positions = ends[:, None] + np.arange(-length - lead, 0)
         fhr, uc = (np.where(positions >= 0, x[positions.clip(0)], np.nan) for x in (record.fhr, record.uc))
@@ -71,6 +72,7 @@ class Windowing:
         if not kept.any():
             raise UnusableRecord(
                 f"mostly lost: its best window holds {signal.max():.0%} signal, "
-                f"and window.min_signal asks for {self.min_signal:.0%}"
+                f"and window.min_signal asks for {self.min_signal:.0%}",
+                kind="too much signal is lost in the window",
             )
         return Windows(fhr[kept], uc[kept], (ends[kept] - length - lead) / record.fs, record.fs, record.meta)

@@ -71,7 +71,7 @@ def run_spread(multirun: Multirun) -> None:
         config = {key: config[key] for key in PER_ATTEMPT}
     launch = partial(_launch_missing_folds, multirun)
     concluded = train(Attempt.of(config), trains_here=not multirun.on_cluster, before_folds=launch)
-    print_result(concluded.info, concluded.report)
+    print_result(concluded)
 
 
 def _launch_missing_folds(multirun: Multirun, testbed: Testbed, run: OpenRun) -> None:

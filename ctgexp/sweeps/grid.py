@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from ctgexp.analysis.comparison import rank_runs
 from ctgexp.config.build import checked
 from ctgexp.config.compose import Config
+from ctgexp.config.overrides import values_by_key
 from ctgexp.config.setup import build_setup, output_folder
 from ctgexp.config.upgrade import settings
 from ctgexp.data.cohort import Dataset
@@ -74,7 +75,7 @@ def _plans(
     for number, (point, config) in enumerate(zip(points, configs, strict=True)):
         name = str(config["name"])
         if names[name] > 1:
-            pairs = [override.lstrip("+").partition("=")[::2] for override in point]
+            pairs = values_by_key(point).items()
             untold = [f"{k}={v}" for k, v in pairs if not (k in config["choices"] and v in name.split("-"))]
             name = " ".join([name, *untold])
         changes = {"name": name}

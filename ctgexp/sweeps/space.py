@@ -12,6 +12,7 @@ from optuna.distributions import (
 )
 
 from ctgexp.config.compose import PER_ATTEMPT, Config
+from ctgexp.config.overrides import key_of
 from ctgexp.errors import InputError
 from ctgexp.sweeps.axes import Axis
 from ctgexp.sweeps.multirun import Multirun
@@ -88,7 +89,7 @@ class Space:
     def _drop(self, axis: Axis) -> None:
         """A ready space may name a setting of an encoder or model that the command line has replaced."""
         group = axis.key.partition(".")[0]
-        chosen = {line.partition("=")[0] for line in self._multirun.fixed}
+        chosen = set(map(key_of, self._multirun.fixed))
         chosen |= {other.key for other in self._axes.values() if not other.from_file}
         if not (axis.from_file and chosen & {group, "model", "experiment"}):
             middle = {axis.key: _middle(self.distributions[axis.key])}

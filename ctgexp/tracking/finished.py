@@ -1,19 +1,26 @@
 """Finding finished runs, and reading their results."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
-from pathlib import Path
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING
 
 from ctgexp.analysis.finished import FinishedRun
+from ctgexp.config.upgrade import read_config
 from ctgexp.errors import InputError
 from ctgexp.system import console
-from ctgexp.tracking.run import TrackedRun
-from ctgexp.tracking.store import Store
+from ctgexp.tracking.locate import RunFolder, locate
+
+if TYPE_CHECKING:  # a folder is read without importing MLflow
+    from ctgexp.tracking.run import TrackedRun
+
+_RESULTS = "summary.json", "predictions.csv"
 
 
 def load_runs(references: Sequence[str] = ()) -> list[FinishedRun]:
     """Each reference is a run, a folder of artifacts, or a sweep. With none, every finished run here."""
     if not references:
+        from ctgexp.tracking.store import Store
+
         runs = read_sound(Store(create=False).finished())
         if not runs:
             raise InputError("there is no finished run here. Train a model first.")
@@ -21,13 +28,18 @@ def load_runs(references: Sequence[str] = ()) -> list[FinishedRun]:
     return [run for reference in references for run in _load(reference)]
 
 
-def read_run(run: TrackedRun) -> FinishedRun:
+def read_run(run: "RunFolder | TrackedRun") -> FinishedRun:
     with ExitStack() as stack:
-        names = "summary.json", "predictions.csv", "config.yaml"
-        return FinishedRun.read(*(stack.enter_context(run.artifact(name)) for name in names))
+        summary, predictions = (stack.enter_context(run.artifact(name)) for name in _RESULTS)
+        if isinstance(run, RunFolder) and not summary.is_file():
+            raise InputError(f"{run.name} is a model without its run. Run `ctgexp validate` on it first.")
+        config = None
+        with suppress(InputError), run.artifact("config.yaml") as path:  # a result needs no settings
+            config = read_config(path)
+        return FinishedRun.read(summary, predictions, config)
 
 
-def read_sound(runs: Iterable[TrackedRun]) -> list[FinishedRun]:
+def read_sound(runs: Iterable["TrackedRun"]) -> list[FinishedRun]:
     """One damaged run should not hide the others."""
     sound = []
     for run in runs:
@@ -39,16 +51,18 @@ def read_sound(runs: Iterable[TrackedRun]) -> list[FinishedRun]:
 
 
 def _load(reference: str) -> list[FinishedRun]:
-    if (summary := Path(reference) / "summary.json").is_file():
-        return [FinishedRun.read(summary)]
-    store = Store(create=False)
     try:
-        return [read_run(store.find(reference))]
+        found = locate(reference)
     except InputError as no_run:
+        from ctgexp.tracking.store import Store
+
         try:
+            store = Store(create=False)
             sweep = store.find(reference, finished=False, kind="sweep")
         except InputError:
             raise no_run from None
+    else:
+        return [read_run(found)]
     if runs := read_sound(store.finished(sweep.id)):
         return runs
     raise InputError(f"the sweep {reference} has no finished run. Choose another.")

@@ -14,4 +14,4 @@ def run(arguments: Namespace) -> None:
     from ctgexp.runs.blend import run_blend
 
     concluded = run_blend(arguments.runs, trust_code=arguments.trust_code)
-    print_result(concluded.info, concluded.report)
+    print_result(concluded)

@@ -23,4 +23,4 @@ def run(arguments: Namespace) -> None:
     concluded = import_predictions(
         arguments.file, composed(arguments), arguments.overrides, allow_missing=arguments.allow_missing
     )
-    print_result(concluded.info, concluded.report)
+    print_result(concluded)

@@ -118,7 +118,7 @@ def _models(analysis: Analysis, cite: _Citations) -> Iterator[str]:
             inputs.setdefault(_preparation(run.config), []).append(_text(name))
     for text, names in inputs.items():
         yield f"For {_listed(names)}, {text}."
-    if analysis.summary["dataset"] == "ctu_uhb" and any("evaluates" not in r.config for r in analysis.names):
+    if analysis.summary["dataset"] == "ctu_uhb" and any(r.kind != "import" for r in analysis.names):
         yield (
             "The default settings of ctgexp were developed on CTU-UHB, which flatters results that use them."
         )
@@ -127,19 +127,19 @@ def _models(analysis: Analysis, cite: _Citations) -> Iterator[str]:
 def _model(run: FinishedRun, cite: _Citations) -> str:
     config = run.config
     threshold = "its threshold was the training side's share of adverse outcomes"
-    if "evaluates" in config:
+    if run.kind == "import":
         return "was given as a table of scores" + f", and {threshold}" * ("sensitivity" in run.metrics)
-    if "blends" in config:
+    if run.kind == "blend" and config:
         text = f"was the unweighted mean of {_listed([_text(name) for name in config['blends']['names']])}"
-        return text + f", and {threshold}" * ("cv" in config)
-    if "validates" in config and "model" not in config:
+        return text + f", and {threshold}" * (not run.is_external)
+    if run.kind == "validation" and config and "model" not in config:
         return f"was the saved blend {_text(config['validates']['name'])}"
     if "model" not in config:
         return "has no stored settings"
     inputs = [_component(config[key]) for key in ("encoder", "features") if config.get(key)]
     inputs += [f"the fields {_text(', '.join(config['metadata']))}"] if config.get("metadata") else []
     text = f"was {_component(config['model'])} on the inputs {_listed(inputs)}"
-    if "validates" in config:
+    if run.kind == "validation":
         return f"{text}, averaged over the fold models of {_text(config['validates']['name'])}"
     if "batch_size" in config["model"] and (epochs := config.get("trainer", {}).get("max_epochs")):
         text += f", trained for at most {_text(epochs)} epochs"

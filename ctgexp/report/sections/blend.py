@@ -6,8 +6,9 @@ ORDER = 11
 
 
 def section(run: RunInfo) -> Section | None:
-    if not (blends := run.config.get("blends")):
+    if run.kind != "blend":
         return None
+    blends = run.config["blends"]
     metrics, weight = run.result.metrics, f"1/{len(blends['runs'])}"
     rows = [
         [name, run_id[:8], weight, f"{metrics[f'part_{number}/auc']:.3f}"]

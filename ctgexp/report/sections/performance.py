@@ -6,7 +6,6 @@ import numpy as np
 from sklearn.metrics import confusion_matrix, precision_recall_curve, roc_curve
 
 from ctgexp.evaluation.external import ExternalTestbed
-from ctgexp.evaluation.imported import ImportedTestbed
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.stats.curves import decision_curve
 from ctgexp.evaluation.stats.metrics import class_scores
@@ -28,7 +27,7 @@ _EXTERNAL = (
 
 def section(run: RunInfo) -> Section:
     result, metrics = run.result, run.result.metrics
-    text = {ExternalTestbed: _EXTERNAL, ImportedTestbed: _IMPORTED}.get(type(result.testbed), _OUT_OF_FOLD)
+    text = _EXTERNAL if run.finished.is_external else _IMPORTED if run.kind == "import" else _OUT_OF_FOLD
     text += " Intervals are a bootstrap over records."
     if len(result.folds) > 1:
         text += (
