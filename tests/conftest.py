@@ -57,3 +57,11 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def two_workers(monkeypatch):
+    """Send even the smallest work to two worker processes."""
+    monkeypatch.setenv("CTGEXP_WORKERS", "2")
+    monkeypatch.setattr("ctgexp.system.parallel.usable_cores", lambda: 2)
+    monkeypatch.setattr("ctgexp.system.parallel._ALONE_SECONDS", 0)

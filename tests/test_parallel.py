@@ -1,44 +1,25 @@
 """Work that is shared between processes gives what one process gives."""
 
 import os
-import signal
 import sys
 import threading
-import time
-import uuid
 from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import ctgexp
 from ctgexp.system import parallel
-from ctgexp.system.parallel import parallel_map, worker_count
-from ctgexp.system.workers import Workers, sharing_workers
+from ctgexp.system.parallel import parallel_map, sharing_workers, worker_count
 from tests.helpers import SMALL
+from tests.model.saved import labour, write_recording
 
 
-@pytest.fixture
-def two_workers(monkeypatch):
-    monkeypatch.setenv("CTGEXP_WORKERS", "2")
-    monkeypatch.setattr(parallel, "usable_cores", lambda: 2)
-    monkeypatch.setattr(parallel, "_ALONE_SECONDS", 0)
-
-
-def once_a_worker_is_up(then):
-    """A function whose first call here lasts until a worker has taken an item."""
-    main, sign = os.getpid(), Path(f"worker-is-up-{uuid.uuid4()}").absolute()
-
-    def function(item):
-        if os.getpid() != main:
-            sign.touch()
-        for _ in range(1200):
-            if not sign.exists():
-                time.sleep(0.05)
-        return then(item, os.getpid() != main)
-
-    return function
+def knowing_where(then):
+    main = os.getpid()
+    return lambda item: then(item, os.getpid() != main)
 
 
 def test_answers_come_in_order_with_the_workers_warnings(two_workers, capsys):
@@ -46,27 +27,29 @@ def test_answers_come_in_order_with_the_workers_warnings(two_workers, capsys):
         print("careful", file=sys.stderr)
         return item**2, in_worker
 
-    squares, in_worker = zip(*parallel_map(once_a_worker_is_up(square), range(300)), strict=True)
+    squares, in_worker = zip(*parallel_map(knowing_where(square), range(300)), strict=True)
     assert (list(squares), any(in_worker)) == ([item**2 for item in range(300)], True)
     assert capsys.readouterr().err.count("careful") == 300
 
 
-def test_what_a_dying_worker_had_is_done_here(two_workers):
-    function = once_a_worker_is_up(lambda item, in_worker: os._exit(1) if in_worker else item)
+def test_what_a_dying_worker_had_is_done_here_with_a_warning(two_workers, capsys):
+    function = knowing_where(lambda item, in_worker: os._exit(1) if in_worker else item)
     assert list(parallel_map(function, range(20))) == list(range(20))
+    assert "a worker process died" in capsys.readouterr().err
 
 
-def test_the_stages_of_a_run_share_a_worker_until_it_dies_or_the_run_ends(two_workers):
-    def workers_of(answer):
-        function = once_a_worker_is_up(lambda item, in_worker: answer() if in_worker else None)
-        return set(parallel_map(function, range(20))) - {None}
-
+def test_the_stages_of_a_run_share_their_workers_until_it_ends(two_workers):
     with sharing_workers():
-        (first,) = workers_of(os.getpid)
-        assert workers_of(lambda: -os.getpid()) == {-first}
-        assert not workers_of(lambda: os._exit(1))
-        (second,) = workers_of(os.getpid)
-    assert not psutil.pid_exists(second)
+        used = {pid for _ in range(3) for pid in parallel_map(lambda item: os.getpid(), range(20))}
+    assert 0 < len(used - {os.getpid()}) <= 2
+    assert not any(map(psutil.pid_exists, used - {os.getpid()}))
+
+
+def test_the_callers_own_loop_keeps_its_threads():
+    with threadpool_limits(2):
+        before = [pool["num_threads"] for pool in threadpool_info()]
+        for inside in parallel_map(lambda item: {pool["num_threads"] for pool in threadpool_info()}, [0, 1]):
+            assert (inside, [pool["num_threads"] for pool in threadpool_info()]) == ({1}, before)
 
 
 def test_a_worker_follows_a_later_change_of_folder_and_environment(two_workers, monkeypatch, tmp_path):
@@ -74,27 +57,15 @@ def test_a_worker_follows_a_later_change_of_folder_and_environment(two_workers, 
         return in_worker, Path.cwd(), os.environ.get("EARLIER"), os.environ.get("LATER")
 
     monkeypatch.setenv("EARLIER", "1")
-    with sharing_workers() as workers:
-        workers.submit(0, os.getpid).result()
+    with sharing_workers():
+        list(parallel_map(abs, range(4)))
         (folder := tmp_path / "job").mkdir()
         monkeypatch.chdir(folder)
         monkeypatch.delenv("EARLIER")
         monkeypatch.setenv("LATER", "2")
-        seen = set(parallel_map(once_a_worker_is_up(surroundings), range(20)))
+        seen = set(parallel_map(knowing_where(surroundings), range(20)))
     assert {each[1:] for each in seen} == {(folder, None, "2")}
     assert any(in_worker for in_worker, *_ in seen)
-
-
-def test_more_workers_start_beside_one_that_is_up_and_ctrl_c_spares_them(two_workers, monkeypatch):
-    monkeypatch.setenv("CTGEXP_WORKERS", "3")
-    monkeypatch.setattr(parallel, "usable_cores", lambda: 3)
-    with sharing_workers() as workers:
-        before = set(psutil.Process().children())
-        first = workers.submit(0, os.getpid)
-        for child in set(psutil.Process().children()) - before:  # long before its imports are done
-            child.send_signal(signal.SIGINT)
-        list(parallel_map(once_a_worker_is_up(lambda item, in_worker: item), range(20)))
-        assert (workers.count, workers.submit(0, os.getpid).result()) == (2, first.result())
 
 
 def test_the_first_error_is_raised_in_its_turn_and_no_pickling_is_needed(two_workers):
@@ -132,13 +103,33 @@ def test_a_run_does_not_depend_on_the_number_of_workers(two_workers, monkeypatch
 def test_a_worker_starts_only_for_more_work_than_it_takes_to_start(two_workers, monkeypatch, items, starts):
     asked, clock = [], [0]
     monkeypatch.setattr(parallel, "_ALONE_SECONDS", 5)
-    monkeypatch.setattr(parallel, "_GLANCE_SECONDS", 0.001)
     monkeypatch.setattr(parallel, "time", SimpleNamespace(monotonic=lambda: clock[0]))
-    monkeypatch.setattr(Workers, "applying", lambda *arguments: asked.append(arguments))
+    monkeypatch.setattr(parallel, "_in_workers", lambda *arguments: (each for each in asked.append(1) or ()))
 
     def one_second(item):
         clock[0] += 1
-        time.sleep(0.02)
 
     assert len(list(parallel_map(one_second, range(items)))) == items
     assert bool(asked) == starts
+
+
+@pytest.mark.slow
+def test_whole_commands_give_on_two_workers_what_they_give_on_one(two_workers, monkeypatch, cli):
+    def results(name):
+        monkeypatch.setenv("CTGEXP_CACHE", str(Path(f"cache-{name}").absolute()))
+        Path(name).mkdir()
+        for command in (
+            ["model=ph_ensemble", *SMALL, f"output={name}/run"],
+            ["predict", f"{name}/run", *files, "--csv", f"{name}/scores.csv"],
+            ["inspect", *files, "--json", f"{name}/reading.json"],
+        ):
+            status, _, error = cli(*command)
+            assert (status, "Traceback" in error, "died" in error) == (0, False, False), error
+        return [
+            Path(name, file).read_text() for file in ("run/predictions.csv", "scores.csv", "reading.json")
+        ]
+
+    files = [write_recording(Path(f"{minutes}.csv"), labour(minutes)) for minutes in (30, 40, 50)]
+    shared = results("two")
+    monkeypatch.setenv("CTGEXP_WORKERS", "1")
+    assert results("one") == shared

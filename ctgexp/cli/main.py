@@ -89,12 +89,9 @@ def _dispatch(arguments: list[str]) -> None:
             f"{first} is no command, and a setting is written key=value. {name_choices(first, known)}"
         )
     else:
-        from ctgexp.cli.head_start import head_start
+        from ctgexp.cli.train import train
 
-        with head_start():
-            from ctgexp.cli.train import train
-
-            train(arguments)
+        train(arguments)
 
 
 def _summary(command: Path) -> str:

@@ -24,9 +24,9 @@ from ctgexp.runs.lifecycle import open_run
 from ctgexp.runs.starting import FOLDER, start_tags, starting_point, write_pretrained
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
+from ctgexp.system.parallel import sharing_workers
 from ctgexp.system.storage import FORMAT, write_json, write_yaml
 from ctgexp.system.versions import versions
-from ctgexp.system.workers import sharing_workers
 from ctgexp.tracking.tags import PRETRAINING_TAG, notice_tags
 from ctgexp.types import Floats, ShareBelowOne
 

@@ -23,9 +23,8 @@ from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import open_run
 from ctgexp.runs.stored import StoredRun, name_and_output, split_arguments, stored_runs
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.parallel import parallel_map
+from ctgexp.system.parallel import parallel_map, sharing_workers
 from ctgexp.system.storage import FORMAT, write_csv, write_json, write_yaml
-from ctgexp.system.workers import sharing_workers
 from ctgexp.tracking.tags import COMMAND_TAG, KIND_TAG, notice_tags
 from ctgexp.types import Floats, Notice
 

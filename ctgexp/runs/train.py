@@ -20,7 +20,7 @@ from ctgexp.runs.lifecycle import OpenRun, open_run
 from ctgexp.runs.starting import start_notices, start_tags, starting_point
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.workers import sharing_workers
+from ctgexp.system.parallel import sharing_workers
 from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Notice
 

@@ -30,7 +30,7 @@ from ctgexp.runs.lifecycle import open_run
 from ctgexp.runs.stored import changed
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.workers import sharing_workers
+from ctgexp.system.parallel import sharing_workers
 from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Floats, Notice
 

@@ -1,25 +1,34 @@
-"""Using every core that this process may: itself, and joblib's worker processes beside it."""
+"""Using every core that this process may, through joblib's worker processes."""
 
+import io
 import os
+import signal
 import sys
 import threading
 import time
-from collections import deque
+import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, redirect_stderr
+from contextvars import ContextVar
+from functools import cache, lru_cache
 from multiprocessing import parent_process
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ctgexp.errors import InputError
 from ctgexp.system import console
-from ctgexp.system.workers import Submit, Workers, available_workers, keep_freed_memory
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_ALONE_SECONDS = 2  # about what a worker takes to start, so less work than this starts none
-_GLANCE_SECONDS = 0.2  # between estimates of the work that is left
+_ALONE_SECONDS = 2  # about what workers take to start, so less work than this starts none
+_GLANCE_SECONDS = 0.2  # of work, from which the rest is estimated
+_CHUNKS_AHEAD = 16  # for each worker: so many answers may wait for the caller
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_pools: ContextVar[list[Any] | None] = ContextVar("pools", default=None)  # that the present command used
 
 
 def usable_cores() -> int:
@@ -57,113 +66,172 @@ def parallel_map(
     *,
     alone: bool = False,
 ) -> Generator[Answer, None, None]:
-    """`function` of each item, in order, under a progress bar if there is a `description`.
+    """Yield `function` of each item, in order, under a progress bar if there is a `description`.
 
-    This process works too, so nobody waits for the workers to start. Each call runs on one thread, wherever
-    it runs, so its result does not depend on their number. Only a few answers are held ahead of the caller.
-    What a worker cannot do, such as load a function that cannot be pickled, is done here,
-    and with `alone` everything is.
+    Each call runs on one thread, wherever it runs, so its result does not depend on the number of workers.
+    What a worker cannot do, such as load a function that cannot be pickled, is done here. With `alone`,
+    everything is.
     """
-    from threadpoolctl import threadpool_limits
-
-    keep_freed_memory()
     with ExitStack() as stack:
-        stack.enter_context(threadpool_limits(1))
-        workers = 1 if alone else min(worker_count(), len(items))
-        answers: Iterator[Answer] = map(function, items)
-        if workers > 1:
-            helpers = stack.enter_context(available_workers())
-            answers = iter(stack.enter_context(closing(_SharedWork(function, items, workers, helpers))))
+        answers: Any = stack.enter_context(closing(_answers(function, items, 1 if alone else worker_count())))
         if description:
-            answers = stack.enter_context(console.progress_bar()).track(
-                answers, len(items), description=description
-            )  # type: ignore[assignment]
+            bar = stack.enter_context(console.progress_bar())
+            answers = bar.track(answers, len(items), description=description)
         yield from answers
 
 
-class _SharedWork:
-    """Chunks of items, which this thread and one feeding thread a worker take in order."""
+@contextmanager
+def sharing_workers() -> Iterator[None]:
+    """Keep the workers between the stages of one command, and then end them.
 
-    def __init__(
-        self, function: Callable[[Any], Any], items: Sequence[Any], workers: int, helpers: Workers
-    ) -> None:
-        size = max(1, min(16, len(items) // (32 * workers)))
-        self._function, self._workers = function, workers
-        self._waiting = deque(items[start : start + size] for start in range(0, len(items), size))
-        self._chunks = len(self._waiting)
-        self._taken: deque[tuple[Sequence[Any], Future[Any]]] = deque()
-        self._changed, self._closed = threading.Condition(), threading.Event()
-        self._helpers, self._failed = helpers, False
-        self._resources = ExitStack()
-        self._starter = threading.Thread(target=self._start_workers, daemon=True)
-        self._starter.start()
+    After it, a notebook's user may edit a module that a worker holds.
+    """
+    if _pools.get() is not None:
+        yield
+        return
+    pools: list[Any] = []
+    token = _pools.set(pools)
+    try:
+        yield
+    finally:
+        _pools.reset(token)
+        _stop(pools)
 
-    def __iter__(self) -> Iterator[Any]:
-        while self._waiting or self._taken:
-            oldest_done = self._taken and self._taken[0][1].done()
-            if not oldest_done and (work := self._take(wait=False)):
-                chunk, future = work
-                try:
-                    future.set_result(([self._function(item) for item in chunk], ""))
-                except Exception as error:  # it is raised in its turn, as it would be without workers
-                    future.set_exception(error)
-                continue
-            chunk, future = self._taken[0]
-            answers, messages = future.result()
-            with self._changed:
-                self._taken.popleft()
-                self._changed.notify_all()
-            sys.stderr.write(messages)
-            yield from map(self._function, chunk) if answers is None else answers
 
-    def _take(self, *, wait: bool) -> tuple[Sequence[Any], Future[Any]] | None:
-        def has_room() -> bool:
-            return len(self._taken) < 4 * self._workers or self._closed.is_set()
+def _stop(pools: list[Any]) -> None:
+    while pools:
+        pools.pop().terminate(kill_workers=True)
 
-        with self._changed:
-            if wait:
-                self._changed.wait_for(has_room)
-            if self._closed.is_set() or not (self._waiting and has_room()):
-                return None
-            self._taken.append((self._waiting[0], Future()))
-            self._waiting.popleft()  # only now, so that the chunk is always in one of the two
-            return self._taken[-1]
 
-    def _takes_long(self) -> bool:
-        """Waits until the work that is left proves worth a worker, or until it is done."""
+def _answers(
+    function: Callable[[Any], Any], items: Sequence[Any], workers: int
+) -> Generator[Any, None, None]:
+    """Work in this process until what is left proves worth the start of workers."""
+    from threadpoolctl import ThreadpoolController
+
+    _keep_freed_memory()
+    threads, done, seconds = ThreadpoolController(), 0, 0.0
+    while done < len(items):
+        left = len(items) - done
+        glanced = seconds >= min(_GLANCE_SECONDS, _ALONE_SECONDS)
+        if min(workers, left) > 1 and glanced and seconds * left >= _ALONE_SECONDS * done:
+            with closing(_in_workers(function, items[done:], workers)) as answers:
+                for answer in answers:
+                    done += 1
+                    yield answer
+            workers = 1  # if they stopped early, the next item meets any real error here
+            continue
         started = time.monotonic()
-        while not self._closed.wait(min(_GLANCE_SECONDS, _ALONE_SECONDS)):
-            left = len(self._waiting)
-            if (time.monotonic() - started) * left >= _ALONE_SECONDS * (self._chunks - left):
-                return True
-        return False
+        with threads.limit(limits=1):
+            answer = function(items[done])
+        done, seconds = done + 1, seconds + time.monotonic() - started
+        yield answer
 
-    def _start_workers(self) -> None:
-        submit, up = None, self._helpers.count
-        with suppress(Exception):
-            for number in range(self._workers - 1):
-                if self._closed.is_set() or (number == up and not self._takes_long()):
-                    return
-                submit = submit or self._resources.enter_context(self._helpers.applying(self._function))
-                arguments = submit, number, submit(number, [])
-                threading.Thread(target=self._feed, args=arguments, daemon=True).start()
 
-    def _feed(self, submit: Submit, number: int, loaded: Future[Any]) -> None:
-        work = None
+def _in_workers(
+    function: Callable[[Any], Any], items: Sequence[Any], workers: int
+) -> Generator[Any, None, None]:
+    """Yield the answers up to the first that the workers cannot give."""
+    from joblib import Parallel, delayed
+    from joblib.externals.loky.backend.reduction import dumps
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    size = max(1, min(16, len(items) // (_CHUNKS_AHEAD * workers)))
+    chunks = [items[start : start + size] for start in range(0, len(items), size)]
+    shared = _pools.get()
+    pools, ahead = [] if shared is None else shared, _CHUNKS_AHEAD * workers
+    with ExitStack() as stack:
+        if shared is None:
+            stack.callback(_stop, pools)
+        file = Path(
+            stack.enter_context(TemporaryDirectory(prefix="ctgexp-", ignore_cleanup_errors=True)), "f"
+        )
+        apply, caller = delayed(_apply), (os.getpid(), Path.cwd(), dict(os.environ))
         try:
-            loaded.result()
-            while work := self._take(wait=True):
-                work[1].set_result(submit(number, work[0]).result())
-        except BaseException:  # the chunk is done again by the caller, who then meets any real error itself
-            self._failed = True
-            if work:
-                work[1].set_result((None, ""))
+            file.write_bytes(dumps(function))  # once, since it may hold a whole cohort
+            for first in range(0, len(chunks), ahead):
+                parallel = Parallel(workers, "loky", "generator", batch_size=1, max_nbytes=None)
+                with _ctrl_c_held():
+                    results = parallel(apply(file, chunk, caller) for chunk in chunks[first : first + ahead])
+                pools[:] = list(filter(None, [getattr(parallel._backend, "_workers", None)])) or pools
+                stack.callback(_abandon, results)
+                for answers, messages in results:
+                    if answers is None:
+                        return
+                    sys.stderr.write(messages)
+                    yield from answers
+        except TerminatedWorkerError:
+            console.warn("a worker process died, perhaps for lack of memory. This process does the rest.")
+        except Exception:  # what cannot be pickled, or a system without semaphores
+            return
 
-    def close(self) -> None:
-        with self._changed:
-            self._closed.set()
-            self._changed.notify_all()
-        self._starter.join()
-        if self._taken or self._failed:  # a worker may still be at work that nobody wants, or be dead
-            self._helpers.stop()
-        self._resources.close()
+
+def _abandon(results: Generator[Any, None, None]) -> None:
+    with warnings.catch_warnings(action="ignore"):  # joblib warns of work that nobody collected
+        results.close()
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Block Ctrl-C, so that a process which starts inside prints no traceback before it can ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _keep_freed_memory() -> None:
+    """Free one large block, after which glibc stops handing smaller arrays back to the kernel.
+
+    Mapping a record's temporary arrays anew each time takes a fifth of the time to encode and read it.
+    """
+    np.empty(24_000_000, np.uint8)
+
+
+@cache
+def _become_worker() -> None:
+    from joblib.externals.loky import process_executor
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process gets it too, and ends the workers
+    process_executor._USE_PSUTIL = False  # or loky takes the import of torch for a memory leak
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
+    _keep_freed_memory()
+
+
+def _end_with(parent: int) -> None:
+    """Exit when the parent is gone: a worker would wait for good to hand it an answer."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
+
+
+@lru_cache(maxsize=1)
+def _loaded(file: Path) -> tuple[Callable[[Any], Any], Any]:
+    from joblib.externals.loky.backend.reduction import loads
+    from threadpoolctl import ThreadpoolController
+
+    return loads(file.read_bytes()), ThreadpoolController()  # our own main process wrote it, privately
+
+
+def _apply(
+    file: Path, chunk: Sequence[Any], caller: tuple[int, Path, dict[str, str]]
+) -> tuple[list[Any] | None, str]:
+    """Give a chunk's answers and warnings, in the caller's folder and environment; None on any error."""
+    process, folder, environment = caller
+    if os.getpid() == process:  # joblib could start no worker
+        return None, ""
+    _become_worker()
+    os.chdir(folder)
+    for name in os.environ.keys() - environment.keys():
+        del os.environ[name]
+    os.environ.update(environment | _ONE_THREAD)
+    try:
+        function, threads = _loaded(file)
+        with threads.limit(limits=1), redirect_stderr(io.StringIO()) as messages:
+            return [function(item) for item in chunk], messages.getvalue()
+    except Exception:
+        return None, ""

@@ -16,8 +16,8 @@ from ctgexp.system.environment import variables
 from ctgexp.system.sqlite import sqlite_uri
 from ctgexp.system.storage import atomic
 from ctgexp.tracking.connection import first_line
-from ctgexp.tracking.empty_database import build_database, kept_database
 
+_UNPOOLED = {"MLFLOW_SQLALCHEMYSTORE_POOLCLASS": "NullPool"}  # so that the file is closed afterwards
 _PATIENCE_S = 60  # for another process's write
 
 
@@ -27,10 +27,10 @@ def opened(path: Path) -> closing[sqlite3.Connection]:
 
 def create_database(path: Path) -> None:
     with atomic(path) as draft:  # MLflow cannot use a database that was killed half made
-        with suppress(OSError):  # the cache may be read-only
-            shutil.copyfile(kept_database(), draft)
-        if _revision(draft) != _migrations().get_current_head():
-            build_database(draft)
+        with TemporaryDirectory() as folder, variables(_UNPOOLED):
+            local = Path(folder, "mlflow.db")  # hundreds of commits, each of which a network disk would delay
+            mlflow.MlflowClient(sqlite_uri(local)).search_experiments(max_results=1)
+            shutil.copyfile(local, draft)
         with opened(draft) as database, database:
             default = (path.parent / "mlruns" / "0").as_uri()
             database.execute("UPDATE experiments SET artifact_location = ?", [default])
@@ -65,7 +65,7 @@ def upgrade_database(path: Path) -> None:
 def _migrate(path: Path) -> None:
     from mlflow.db import upgrade  # the command `mlflow db upgrade`
 
-    with variables({"MLFLOW_SQLALCHEMYSTORE_POOLCLASS": "NullPool"}):
+    with variables(_UNPOOLED):
         upgrade.main([sqlite_uri(path)], standalone_mode=False)
 
 

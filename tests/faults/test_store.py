@@ -1,20 +1,13 @@
 import json
-import os
 import socket
 import sqlite3
-import sys
 from pathlib import Path
-from unittest.mock import Mock
 
-import psutil
 import pytest
 
-from ctgexp.cli.head_start import head_start
 from ctgexp.data.simulated import Simulated
-from ctgexp.errors import InputError, Outage
+from ctgexp.errors import Outage
 from ctgexp.system.interrupts import guarded
-from ctgexp.system.workers import available_workers
-from ctgexp.tracking import empty_database
 from ctgexp.tracking.store import Store
 from ctgexp.tracking.tags import notice_tags
 from ctgexp.tracking.view import start_page
@@ -53,23 +46,6 @@ def test_four_runs_started_at_once_share_one_new_database_and_one_cache(monkeypa
     assert len(Store().finished()) == 4
     assert len([entry for entry in Path("cache/inputs").iterdir() if entry.is_dir()]) == 1
     assert {path.name for path in Path().iterdir()} == {"mlflow.db", "mlruns", "cache"}
-
-
-def test_another_process_makes_the_empty_database_and_a_damaged_one_is_not_copied(monkeypatch):
-    monkeypatch.delenv("MLFLOW_TRACKING_URI")
-    monkeypatch.setattr("ctgexp.cli.head_start.worker_count", lambda: 2)
-    with head_start(), available_workers() as workers:
-        worker, ready = workers.submit(0, lambda: (os.getpid(), "sklearn" in sys.modules)).result()
-    assert (ready, psutil.pid_exists(worker)) == (True, False)
-    (kept,) = Path("cache/stores").glob("*.db")
-    monkeypatch.setattr(empty_database, "build_database", None)
-    monkeypatch.setattr("ctgexp.tracking.database.build_database", build := Mock(side_effect=InputError))
-    assert Store().runs() == []
-    kept.write_text("damaged")
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///other.db")
-    with pytest.raises(InputError):
-        Store()
-    assert (build.call_count, Path("other.db").exists()) == (1, False)
 
 
 def test_the_interface_opens_on_a_saved_view_of_the_newest_experiment():
