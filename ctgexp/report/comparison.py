@@ -7,10 +7,10 @@ from typing import Any
 
 from ctgexp.analysis.comparison import Ranking, RunPair
 from ctgexp.analysis.finished import FinishedRun
-from ctgexp.evaluation.stats.curves import mean_roc
 from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS
 from ctgexp.report.content import Plot, Section, Table
-from ctgexp.report.forest import Estimate, forest_plot
+from ctgexp.report.curves import draw_roc
+from ctgexp.report.forest import Line, estimate_of, forest_plot
 from ctgexp.report.page import write_page
 from ctgexp.report.scorecard import BASELINE_TITLES, TITLES, with_interval
 from ctgexp.report.style import GREY, PALETTE, label, legend, mark_leaky, new_figure
@@ -130,16 +130,13 @@ def _section(ranking: Ranking, number: int) -> Section:
 
 def _forests(ranking: Ranking, number: int) -> list[Plot]:
     best = ranking.runs[0]
-    aucs = [
-        Estimate(_name(r), r.metrics["auc"], r.metrics["auc_low"], r.metrics["auc_high"])
-        for r in ranking.runs
-    ]
+    aucs = [Line(_name(run), estimate_of(run.metrics, "auc")) for run in ranking.runs]
     marks = {"Chance": 0.5, "Signal loss alone": best.metrics["signal_loss/auc"]}
     caption = "Intervals may overlap where the paired difference is clear."
-    plots = [Plot(f"auc-{number}", forest_plot(aucs, "AUC", "AUC (95% interval)", marks), caption, wide=True)]
+    plots = [Plot(f"auc-{number}", forest_plot(aucs, "AUC (95% interval)", marks), caption, wide=True)]
     tests = [(pair.b, pair.difference) for pair in ranking.pairs if pair.a is best]
-    if gaps := [Estimate(_name(run), -gap.delta, -gap.high, -gap.low) for run, gap in tests]:
-        figure = forest_plot(gaps, "Against the first", "Difference in AUC (95% interval)", {"Equal": 0})
+    if gaps := [Line(_name(run), (-gap.delta, -gap.high, -gap.low)) for run, gap in tests]:
+        figure = forest_plot(gaps, "Difference in AUC (95% interval)", {"Equal": 0})
         doubt = "" if all(gap.testable for _, gap in tests) else " Too few records to trust the intervals."
         plots.append(Plot(f"gaps-{number}", figure, f"Each run minus {_name(best)}.{doubt}", wide=True))
     return plots
@@ -147,12 +144,13 @@ def _forests(ranking: Ranking, number: int) -> list[Plot]:
 
 def _roc(ranking: Ranking, number: int) -> Plot:
     figure, axes = new_figure(5, 4.8)
+    models = []
     for position, run in enumerate(ranking.runs):
         style: dict[str, Any] = {"color": GREY, "alpha": 0.25, "linewidth": 0.8, "zorder": 1}
         if position < len(PALETTE):
             style = {"color": PALETTE[position], "label": _name(run, 28)}
-        axes.plot(*mean_roc(run.predictions), **style)
-    axes.plot([0, 1], [0, 1], ":", color=GREY)
+        models.append((run.predictions, style))
+    draw_roc(axes, models)
     label(axes, "ROC", "False positive rate", "Sensitivity")
     legend(axes, "lower right")
     rest = f" Runs after the first {len(PALETTE)} are grey." if len(ranking.runs) > len(PALETTE) else ""

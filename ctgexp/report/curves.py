@@ -1,16 +1,30 @@
-"""The calibration plot and the decision curve, for a run's report and for a paper."""
+"""The ROC, precision-recall, calibration and decision curves, for a run's report and for a paper."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ctgexp.evaluation.stats.curves import calibration_curve, decision_curve
+from ctgexp.evaluation.stats.curves import calibration_curve, decision_curve, mean_precision_recall, mean_roc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Styled = tuple[pd.DataFrame, Mapping[str, Any]]  # predictions, and the style of their line
+
+
+def draw_roc(axes: "Axes", models: Sequence[Styled]) -> None:
+    for predictions, style in models:
+        axes.plot(*mean_roc(predictions), **style, clip_on=False)
+    axes.plot([0, 1], [0, 1], color="0.75", linewidth=0.7, zorder=1, label="Chance")
+    axes.set(xlim=(0, 1), ylim=(0, 1))
+
+
+def draw_precision_recall(axes: "Axes", models: Sequence[Styled]) -> None:
+    for predictions, style in models:
+        axes.plot(*mean_precision_recall(predictions), **style, clip_on=False)
+    axes.axhline((models[0][0]["label"] > 0).mean(), color="0.75", linewidth=0.7, zorder=1, label="Chance")
+    axes.set(xlim=(0, 1), ylim=(0, 1))
 
 
 def draw_calibration(axes: "Axes", models: Sequence[Styled]) -> None:

@@ -51,7 +51,7 @@ def legend(axes: "Axes", where: Any = "best") -> None:
 
 def mark_leaky(figure: "Figure") -> None:
     """A figure may travel without its page."""
-    figure.supxlabel("Split by image: records leak", color=RED, fontsize=9)
+    figure.supxlabel("Split by image: records leak", color=RED, fontsize=9, x=0.01, ha="left")
 
 
 def class_colour(label: int, classes: int) -> str:

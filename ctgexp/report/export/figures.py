@@ -2,7 +2,7 @@
 
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,21 @@ import matplotlib.style
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MultipleLocator
-from matplotlib.transforms import blended_transform_factory
 
 from ctgexp.analysis.finished import FinishedRun
-from ctgexp.evaluation.stats.curves import mean_precision_recall, mean_roc
-from ctgexp.report.curves import Styled, draw_calibration, draw_decision_curve
+from ctgexp.report.characteristics import field_title
+from ctgexp.report.curves import (
+    Styled,
+    draw_calibration,
+    draw_decision_curve,
+    draw_precision_recall,
+    draw_roc,
+)
 from ctgexp.report.export.analysis import Analysis, own_notices
-from ctgexp.report.export.tables import NO_DATA, field_title
+from ctgexp.report.export.tables import NO_DATA
+from ctgexp.report.forest import PRINT, Line, estimate_of, forest_plot
 from ctgexp.report.scorecard import BASELINE_TITLES, with_interval
-from ctgexp.report.style import BLUE, GREEN, GREY, RED
+from ctgexp.report.style import BLUE, GREEN, RED
 from ctgexp.system import console
 
 _COLUMN, _LINE = 3.5, 0.14  # inches: 89 mm, and a line of text
@@ -83,20 +88,6 @@ def _figures(analyses: Sequence[Analysis], subgroups: Sequence[pd.DataFrame]) ->
     yield "forest_subgroups", _forest([line for pair in pairs for line in _subgroup_lines(*pair)])
 
 
-def _draw_roc(axes: Axes, models: Sequence[Styled]) -> None:
-    for predictions, style in models:
-        axes.plot(*mean_roc(predictions), **style, clip_on=False)
-    axes.plot([0, 1], [0, 1], color="0.75", linewidth=0.7, zorder=1, label="Chance")
-    axes.set(xlim=(0, 1), ylim=(0, 1))
-
-
-def _draw_precision_recall(axes: Axes, models: Sequence[Styled]) -> None:
-    for predictions, style in models:
-        axes.plot(*mean_precision_recall(predictions), **style, clip_on=False)
-    axes.axhline((models[0][0]["label"] > 0).mean(), color="0.75", linewidth=0.7, zorder=1, label="Chance")
-    axes.set(xlim=(0, 1), ylim=(0, 1))
-
-
 @dataclass(frozen=True)
 class _Curve:
     draw: Draw
@@ -107,9 +98,9 @@ class _Curve:
 
 
 _CURVES = {
-    "roc": _Curve(_draw_roc, "False positive rate", "Sensitivity", "auc", ("auc", "AUC")),
+    "roc": _Curve(draw_roc, "False positive rate", "Sensitivity", "auc", ("auc", "AUC")),
     "precision_recall": _Curve(
-        _draw_precision_recall, "Sensitivity", "Precision", "auc", ("pr_auc", "PR AUC")
+        draw_precision_recall, "Sensitivity", "Precision", "auc", ("pr_auc", "PR AUC")
     ),
     "calibration": _Curve(
         draw_calibration, "Predicted probability", "Observed share", "brier", ("calibration_slope", "slope")
@@ -192,77 +183,48 @@ def _panel(figure: Figure, analysis: Analysis, curve: _Curve, *, titled: bool) -
     return axes, len(title), sum(entry.get_text().count("\n") + 1 for entry in legend.get_texts())
 
 
-@dataclass(frozen=True)
-class _Line:
-    """Of a forest plot. Without `metrics` or a `note`, it is a heading across the figure."""
-
-    text: str
-    metrics: Mapping[Any, Any] | None = None
-    note: str = ""
-    style: int = 0
-    bold: bool = False
+def _headings(analysis: Analysis) -> list[Line]:
+    return [Line(text, bold=True) for text in (analysis.title, _stamp(analysis)) if text]
 
 
-def _headings(analysis: Analysis) -> list[_Line]:
-    return [_Line(text, bold=True) for text in (analysis.title, _stamp(analysis)) if text]
-
-
-def _model_lines(analysis: Analysis) -> list[_Line]:
+def _model_lines(analysis: Analysis) -> list[Line]:
     baseline = {"auc": analysis.summary["metrics"]["signal_loss/auc"]}
-    lines = [_Line(_marked(analysis, run), run.metrics, style=n) for n, run in enumerate(analysis.names)]
-    return [*_headings(analysis), *lines, _Line(BASELINE_TITLES["signal_loss"], baseline, style=-1)]
+    lines = [
+        Line(_marked(analysis, run), estimate_of(run.metrics, "auc"), style=_style(n))
+        for n, run in enumerate(analysis.names)
+    ]
+    return [
+        *_headings(analysis),
+        *lines,
+        Line(BASELINE_TITLES["signal_loss"], estimate_of(baseline, "auc"), style=_STYLES[-1]),
+    ]
 
 
-def _subgroup_lines(analysis: Analysis, table: pd.DataFrame) -> Iterator[_Line]:
+def _subgroup_lines(analysis: Analysis, table: pd.DataFrame) -> Iterator[Line]:
     yield from _headings(analysis)
-    yield _Line(NO_DATA if table.empty else "Beside each group: its positives / its records")
+    yield Line(NO_DATA if table.empty else "Beside each group: its positives / its records")
     for style, (run, name) in enumerate(analysis.names.items() if len(table) else ()):
-        yield _Line(_marked(analysis, run), bold=True)
+        yield Line(_marked(analysis, run), bold=True)
         for field, groups in table[table["name"] == name].groupby("field", sort=False):
-            yield _Line(field_title(str(field)))
+            yield Line(field_title(str(field)))
             for _, row in groups.iterrows():
                 text, known = (
                     f"  {row['group']} ({row['positives']:,}/{row['records']:,})",
                     row.dropna().to_dict(),
                 )
-                yield _Line(text, known if "auc" in known else None, known.get("note", ""), style)
+                yield Line(
+                    text,
+                    estimate_of(known, "auc") if "auc" in known else None,
+                    known.get("note", ""),
+                    _style(style),
+                )
 
 
-def _forest(lines: Sequence[_Line]) -> Figure:
+def _forest(lines: Sequence[Line]) -> Figure:
     if len(lines) > _MOST_LINES:
-        lines = [*lines[:_MOST_LINES], _Line("The table has the rest.", bold=True)]
-    texts = [
-        textwrap.fill(line.text, 24 if line.metrics or line.note else 52 if line.bold else 62)
-        for line in lines
-    ]
-    heights = [text.count("\n") + 1.25 for text in texts]
-    height = sum(heights) * _LINE + 0.48
-    figure = Figure(figsize=(_COLUMN, height))
-    axes = figure.add_axes((0.41, 0.42 / height, 0.31, sum(heights) * _LINE / height))
-    across = blended_transform_factory(figure.transFigure, axes.transData)
-    top, ends = 0.0, [0.5]
-    for line, text, size in zip(lines, texts, heights, strict=True):
-        middle = top + size / 2
-        axes.text(0.01, middle, text, transform=across, va="center", weight="bold" if line.bold else "normal")
-        if line.metrics or line.note:
-            axes.vlines(0.5, top, top + size, color=GREY, linewidth=0.6)
-            figures = with_interval(line.metrics, "auc", 2) if line.metrics else line.note
-            axes.text(0.74, middle, figures, transform=across, va="center")
-        if line.metrics:
-            style: dict[str, Any] = _STYLES[line.style if line.style < len(_STYLES) else 0] | {
-                "linestyle": ""
-            }
-            low, high = (line.metrics.get(f"auc_{end}", line.metrics["auc"]) for end in ("low", "high"))
-            axes.hlines(middle, low, high, color=style["color"], linewidth=1)
-            axes.plot(line.metrics["auc"], middle, **style, clip_on=False)
-            ends += [low, high]
-        top += size
-    axes.set(
-        ylim=(top, 0),
-        yticks=[],
-        xlim=(max(0, min(ends) - 0.04), min(1, max(ends) + 0.04)),
-        xlabel="AUC (95% interval)",
-    )
-    axes.xaxis.set_major_locator(MultipleLocator(0.1 if max(ends) - min(ends) < 0.4 else 0.25))
-    axes.spines["left"].set_visible(False)
-    return figure
+        lines = [*lines[:_MOST_LINES], Line("The table has the rest.", bold=True)]
+    return forest_plot(lines, "AUC (95% interval)", {"": 0.5}, PRINT)
+
+
+def _style(number: int) -> dict[str, Any]:
+    return _STYLES[number if number < len(_STYLES) else 0]

@@ -1,16 +1,12 @@
 """The five tables, as a paper prints them."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable
 from itertools import groupby
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ctgexp.analysis.population import EVERYONE
-from ctgexp.data.fields import HEADER_LABELS
 from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS, RESAMPLES, rarest_class
+from ctgexp.report.characteristics import characteristics_table, field_title, signed
 from ctgexp.report.comparison import difference_cells, seed_spread
 from ctgexp.report.export.analysis import Analysis
 from ctgexp.report.export.latex import Header, LatexTable, Row
@@ -21,23 +17,6 @@ _BLOCKS = (
     ("sensitivity", "specificity", "ppv"),
     ("brier", "calibration_slope", "calibration_intercept"),
 )
-_FIELD_TITLES = {name: name.replace("_", " ").capitalize() for name in HEADER_LABELS.values()} | {
-    "records": "Records",
-    "minutes": "Length (min)",
-    "signal_loss": "Signal loss (share)",
-    "pH": "pH",
-    "bdecf": "BDecf",
-    "pco2": "pCO2",
-    "hie": "HIE",
-    "ck_kp": "CK/KP",
-    "nicu_days": "Days in the NICU",
-    "apgar1": "Apgar at 1 min",
-    "apgar5": "Apgar at 5 min",
-    "gestational_weeks": "Gestation (weeks)",
-    "maternal_age": "Maternal age (years)",
-    "first_stage_minutes": "First stage (min)",
-    "second_stage_minutes": "Second stage (min)",
-}
 _STEPS = {
     "assessed": "Records in the data",
     "excluded": " Excluded: {}",
@@ -50,22 +29,14 @@ _INTERVALS = f"In brackets, 95% intervals from {RESAMPLES:,} bootstrap draws."
 NO_DATA = "The records themselves were not at hand."
 
 
-def field_title(name: str) -> str:
-    return _FIELD_TITLES.get(name, name)
-
-
-def _signed(cells: Iterable[str]) -> list[str]:
-    return [re.sub(r"-(?=\d)", "−", cell) for cell in cells]
-
-
 def _results(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
     rows: list[Row] = []
     for block in _BLOCKS:
         rows.append(Header(["Model", *(ALL_TITLES[name] for name in block)]))
         for run, name in analysis.names.items():
-            rows.append([name, *_signed(with_interval(analysis.metrics[run], metric) for metric in block)])
+            rows.append([name, *signed(with_interval(analysis.metrics[run], metric) for metric in block)])
         baseline = (with_interval(analysis.summary["metrics"], f"signal_loss/{metric}") for metric in block)
-        rows.append([BASELINE_TITLES["signal_loss"], *_signed(baseline)])
+        rows.append([BASELINE_TITLES["signal_loss"], *signed(baseline)])
     counts = frame.groupby(["records", "positives"], sort=False)["name"]
     notes = [
         f"{'' if counts.ngroups == 1 else ', '.join(names) + ': '}{records:,} records, {positives:,} "
@@ -91,7 +62,7 @@ def _pairs(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
     for first, against in groupby(pairs, lambda pair: pair.a):
         rows.append([names[first]])
         for pair in against:
-            cells = _signed(difference_cells(pair))
+            cells = signed(difference_cells(pair))
             rows.append([f" minus {names[pair.b]}", *cells, f"{pair.difference.records:,}"])
     notes = [
         "Paired DeLong tests on the records that both models scored. The 95% intervals are for one pair; p "
@@ -105,38 +76,12 @@ def _pairs(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
 
 
 def _cohort(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
-    outcomes = [EVERYONE, *analysis.summary["classes"]]
-    rows: list[Row] = [Header(["", *(name[:1].upper() + name[1:] for name in outcomes), "Missing"])]
-    left_out: dict[str, list[str]] = {}
-    for field, table in frame.groupby("field", sort=False):
-        title, lines = field_title(str(field)), table.to_dict("records")
-        if isinstance(note := lines[0]["note"], str):
-            left_out.setdefault(note, []).append(title)
-            continue
-        levels = [lines[first : first + len(outcomes)] for first in range(0, len(lines), len(outcomes))]
-        missing = f"{lines[0]['missing']:,}"
-        if len(levels) == 1:
-            rows.append([title, *_signed(_described(lines)), missing])
-        else:
-            rows.append([title, *[""] * len(outcomes), missing])
-            rows += [[f" {level[0]['level']}", *_described(level), ""] for level in levels]
-    notes = ["Median (quartiles), or count (share of the records whose value is known)."]
-    notes += [f"Not shown ({why}): {', '.join(titles)}." for why, titles in left_out.items()]
+    table, notes = characteristics_table(frame, analysis.summary["classes"])
+    rows: list[Row] = [Header(table.header), *table.rows]
     notes += [NO_DATA] * (analysis.fields is None)
     return LatexTable(
         f"The records by outcome: {analysis.title}.", rows, [*notes, *analysis.warnings.values()]
     )
-
-
-def _described(rows: Sequence[Mapping[Any, Any]]) -> list[str]:
-    """One cell for each outcome. Medians have three digits, unless all are whole numbers."""
-    if pd.notna(rows[0]["percent"]):
-        return [f"{r['count']:,} ({r['percent']:.1f}%)" if pd.notna(r["percent"]) else "–" for r in rows]
-    values = np.array([[row[name] for name in ("median", "q1", "q3")] for row in rows])
-    known = values[~np.isnan(values)]
-    digits = max(0, 2 - int(np.floor(np.log10(np.abs(known).max())))) if (known % 1).any() else 0
-    texts = [[f"{value:z,.{digits}f}" for value in row] for row in values]
-    return ["–" if "nan" in row else "{} ({} to {})".format(*row) for row in texts]
 
 
 def _flow(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:

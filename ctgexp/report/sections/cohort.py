@@ -1,27 +1,23 @@
 """Who is in the result, and who is not."""
 
-import numpy as np
+import pandas as pd
 
-from ctgexp.data.cohort import Entry
-from ctgexp.data.fields import number
+from ctgexp.analysis.population import characteristics, field_table
+from ctgexp.report.characteristics import characteristics_table
 from ctgexp.report.content import RunInfo, Section, Table
 
 ORDER = 60
-_FIELDS = {"pH": "pH", "apgar5": "Apgar at 5 min", "gestational_weeks": "Gestation (weeks)"}
+_FIELDS = ["minutes", "signal_loss", "pH", "apgar5", "gestational_weeks"]
 
 
 def section(run: RunInfo) -> Section:
     testbed = run.result.testbed
     included = testbed.included
-    groups = [
-        [entry for entry, label in included if label == c] for c in range(len(testbed.outcomes.classes))
-    ]
-    rows = [["Records", *(f"{len(group):,}" for group in groups)]]
-    described = [_describe(group) for group in groups]
-    rows += [[title, *(column[title] for column in described)] for title in described[0]]
-    tables = [
-        Table(["Median (quartiles)", *testbed.outcomes.classes], [r for r in rows if set(r[1:]) != {"–"}])
-    ]
+    fields = field_table([entry for entry, _ in included])
+    labels, classes = pd.Series([label for _, label in included], fields.index), testbed.outcomes.classes
+    frame = characteristics(fields[fields.columns.intersection(_FIELDS)], labels, classes)
+    table, notes = characteristics_table(frame, classes)
+    tables = [table]
     if testbed.excluded:
         folded = f"The {len(testbed.excluded):,} excluded records" if len(testbed.excluded) > 12 else None
         tables.append(Table(["Excluded record", "Reason"], list(testbed.excluded.items()), folded))
@@ -29,17 +25,4 @@ def section(run: RunInfo) -> Section:
         f"Of {len(included) + len(testbed.excluded):,} records, {len(included):,} are included, as "
         f"{len(testbed.samples):,} samples, and {len(testbed.excluded):,} excluded."
     )
-    return Section("Cohort", text, tables)
-
-
-def _describe(entries: list[Entry]) -> dict[str, str]:
-    columns = {title: [number(entry.meta, name) for entry in entries] for name, title in _FIELDS.items()}
-    columns["Length (min)"] = [entry.minutes for entry in entries]
-    columns["Signal loss (%)"] = [100 * entry.signal_loss for entry in entries]
-    return {title: _quartiles(values) for title, values in columns.items()}
-
-
-def _quartiles(values: list[float]) -> str:
-    if np.isnan(values).all():
-        return "–"
-    return "{:.3g} ({:.3g}–{:.3g})".format(*np.nanpercentile(values, [50, 25, 75]))
+    return Section("Cohort", f"{text} {notes[0]}", tables)

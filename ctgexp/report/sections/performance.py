@@ -3,17 +3,22 @@
 from collections.abc import Iterator
 
 import numpy as np
-from sklearn.metrics import confusion_matrix, precision_recall_curve, roc_curve
+from sklearn.metrics import confusion_matrix
 
 from ctgexp.evaluation.external import ExternalTestbed
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.stats.curves import decision_curve
 from ctgexp.evaluation.stats.metrics import class_scores
 from ctgexp.report.content import Plot, RunInfo, Section
-from ctgexp.report.curves import draw_calibration, draw_decision_curve
+from ctgexp.report.curves import (
+    Styled,
+    draw_calibration,
+    draw_decision_curve,
+    draw_precision_recall,
+    draw_roc,
+)
 from ctgexp.report.scorecard import ALL_TITLES, scorecard, with_interval
 from ctgexp.report.style import BLUE, GREY, class_colour, label, legend, new_figure
-from ctgexp.types import Floats, Mask
 
 ORDER = 10
 _MARGINS = 0.75, 0.15, 0.35, 0.7
@@ -44,42 +49,34 @@ def section(run: RunInfo) -> Section:
     return Section("Performance", text, [scorecard(result, ALL_TITLES)], plots, files=files)
 
 
-def _curves(result: Result, metric: str) -> Iterator[tuple[Mask, Floats, dict[str, object]]]:
-    """Truth, score and line style: for each repeat of the model, and for signal loss alone."""
-    classes = result.testbed.outcomes.classes
-    for repeat, rows in result.predictions.groupby("repeat"):
-        for c in range(len(classes)) if len(classes) > 2 else [1]:
-            name = classes[c] if len(classes) > 2 else f"Model: {with_interval(result.metrics, metric)}"
-            colour = class_colour(c, len(classes)) if len(classes) > 2 else BLUE
-            style = {"color": colour, "alpha": 0.35} if repeat else {"color": colour, "label": name}
-            yield rows["label"] == c, class_scores(rows)[:, c], dict(style)
+def _curves(result: Result, metric: str) -> Iterator[Styled]:
+    """Yield the model's predictions with a style, class by class beyond two, and those of signal loss."""
+    classes, rows = result.testbed.outcomes.classes, result.predictions
     if len(classes) == 2:
-        rows = result.baselines["signal_loss"].query("repeat == 0")
+        yield rows, {"color": BLUE, "label": f"Model: {with_interval(result.metrics, metric)}"}
         name = f"Signal loss alone: {result.metrics[f'signal_loss/{metric}']:.3f}"
-        yield rows["label"] == 1, rows["score"], {"color": GREY, "linewidth": 1, "label": name}
+        yield result.baselines["signal_loss"], {"color": GREY, "linewidth": 1, "label": name}
+        return
+    for c, name in enumerate(classes):
+        against_rest = rows.assign(label=(rows["label"] == c).astype(int), score=class_scores(rows)[:, c])
+        yield against_rest, {"color": class_colour(c, len(classes)), "label": name}
 
 
 def _roc(result: Result) -> Plot:
     figure, axes = new_figure(margins=_MARGINS)
-    for truth, score, style in _curves(result, "auc"):
-        axes.plot(*roc_curve(truth, score)[:2], **style)
-    axes.plot([0, 1], [0, 1], ":", color=GREY)
+    draw_roc(axes, list(_curves(result, "auc")))
     label(axes, "ROC", "False positive rate", "Sensitivity")
     legend(axes, "lower right")
-    pooled = "Pooled over the folds, one curve a repeat. " if len(result.folds) > 1 else ""
-    return Plot("roc", figure, f"{pooled}The dotted line is chance.")
+    pooled = "Pooled over the folds, and averaged over the repeats." if len(result.folds) > 1 else ""
+    return Plot("roc", figure, pooled or "Of the test records.")
 
 
 def _precision_recall(result: Result) -> Plot:
     figure, axes = new_figure(margins=_MARGINS)
-    for truth, score, style in _curves(result, "pr_auc"):
-        precision, recall, _ = precision_recall_curve(truth, score)
-        axes.plot(recall[:-1], precision[:-1], drawstyle="steps-post", **style)
-    axes.axhline(result.metrics["majority/pr_auc"], linestyle=":", color=GREY)
-    axes.set_ylim(0, 1.02)
+    draw_precision_recall(axes, list(_curves(result, "pr_auc")))
     label(axes, "Precision and recall", "Sensitivity (recall)", "PPV (precision)")
     legend(axes, "upper right")
-    return Plot("precision_recall", figure, "The dotted line is the base rate, which guessing reaches.")
+    return Plot("precision_recall", figure, "Chance is the base rate, which guessing reaches.")
 
 
 def _calibration(result: Result) -> Plot:
