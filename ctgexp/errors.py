@@ -52,7 +52,7 @@ class RunError(RuntimeError):
 
 
 class Outage(RunError):
-    """No fault of this run's settings, so the next run would meet it too: a full disk, a lost server."""
+    """A fault that the next run would meet too, whatever its settings: a full disk, a lost server."""
 
 
 class Interrupted(BaseException):
@@ -76,7 +76,7 @@ def list_changes(before: Mapping[str, object], now: Mapping[str, object]) -> str
 
 
 def without_password(text: str) -> str:
-    """For messages that quote the URL of a server."""
+    """Hide the password in a message that quotes the URL of a server."""
     return re.sub(r"(://[^/:@\s]*):\S*@", r"\1:***@", text)
 
 

@@ -36,7 +36,7 @@ def part_scores(result: Result) -> pd.DataFrame:
 
 
 def _places_from_end(testbed: Testbed, record: int) -> Ints:
-    """Of a record's windows, newest first. One that was left out for lost signal keeps its place."""
+    """Number a record's windows from the newest. One that was left out for lost signal keeps its place."""
     pipeline = testbed.pipeline
     if np.count_nonzero(testbed.samples.records == record) == pipeline.window.count * pipeline.views:
         return np.arange(pipeline.window.count)
@@ -46,14 +46,14 @@ def _places_from_end(testbed: Testbed, record: int) -> Ints:
 
 
 def _extremes(images: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each of `EXTREMES` that there are enough images for, with its images."""
+    """Yield each of `EXTREMES` that there are enough images for, with its images."""
     ranked = images.sort_values("score", ascending=False, kind="stable")
     for end, take in (("highest", ranked.head), ("lowest", ranked.tail)):
         yield from ((f"{end}_{count}", take(count)) for count in COUNTS if count <= len(ranked))
 
 
 def positives_by_part(scores: pd.DataFrame) -> pd.DataFrame:
-    """For each part: its AUC, and the share of positives among all its images and among its extremes."""
+    """Tabulate each part's AUC, and the share of positives among all its images and among its extremes."""
     rows = []
     for part, images in scores.groupby("part"):
         labels = images["label"]
@@ -64,7 +64,7 @@ def positives_by_part(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def parts_by_class(scores: pd.DataFrame) -> pd.DataFrame:
-    """For each class and part: the part's share of all that class's images, and of their extremes."""
+    """Tabulate each part's share of each class's images, and of their extremes."""
     rows = []
     for label, images in scores.groupby("label"):
         groups = {"all": images, **dict(_extremes(images))}

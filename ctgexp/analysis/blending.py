@@ -57,7 +57,7 @@ def unscored_records(runs: Sequence[FinishedRun]) -> dict[str, str]:
 
 
 def inherited_notices(runs: Sequence[FinishedRun]) -> list[Notice]:
-    """A warning about any run is one about the blend. It names its runs, unless all of them have it."""
+    """Pass the runs' notices on to their blend. Each names its runs, unless all of them have it."""
     notices = []
     for tag in dict.fromkeys(tag for run in runs for tag in run.summary["notices"] if tag not in _FOUND_ANEW):
         texts = [(run.name, run.summary["notices"][tag]) for run in runs if tag in run.summary["notices"]]
@@ -73,7 +73,7 @@ def inherited_notices(runs: Sequence[FinishedRun]) -> list[Notice]:
 def blend_scores(
     testbed: Testbed, runs: Sequence[FinishedRun], notices: Sequence[Notice], cutoffs: Floats | None = None
 ) -> Result:
-    """Without `cutoffs`, each fold's threshold is its training records' share of positives.
+    """Average the runs' scores. Without `cutoffs`, a fold's threshold is its training share of positives.
 
     The metrics `part_N/auc` are those of the runs, on the records of the blend.
     """

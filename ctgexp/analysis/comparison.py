@@ -27,7 +27,7 @@ class Ranking:
     unpaired: Sequence[str]  # why a pair has no test
 
     def run_by_run(self) -> "Ranking":
-        """With every seed as a run of its own."""
+        """Rank again, with every seed as a run of its own."""
         runs = [member for run in self.runs for member in run.members]
         return self if len(runs) == len(self.runs) else _rank(runs, self.apart)
 

@@ -31,7 +31,7 @@ _RECOMPUTED = ("auc", "pr_auc", "brier", "accuracy")
 
 
 def predictions_fingerprint(predictions: pd.DataFrame) -> str:
-    """It changes with any record's fold, label or score, and not with the order of the rows."""
+    """Identify every record's fold, label and score, whatever the order of the rows."""
     rows = predictions[["record", "repeat", "fold", "label", "score"]].round(9)
     return fingerprint(sorted(rows.to_numpy().tolist()))
 
@@ -72,7 +72,7 @@ class FinishedRun:
         return applicable(measure_with_intervals(rows), notices)
 
     def _widen_empty_intervals(self) -> None:
-        """The first release gave a share of 0 or 1 an interval of no width."""
+        """Widen the intervals of no width that the first release gave a share of 0 or 1."""
         stored = self.metrics
         if empty := [name for name in stored if stored.get(f"{name}_low") == stored.get(f"{name}_high", "")]:
             exact, ends = self.measure(self.predictions), ("low", "high")
@@ -122,7 +122,7 @@ class FinishedRun:
 
     @property
     def seed(self) -> int | None:
-        """Of training. A run that trained nothing has none."""
+        """The seed of training. A run that trained nothing has none."""
         seed = self.config.get("seed")
         return seed if isinstance(seed, int) else None
 

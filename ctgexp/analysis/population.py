@@ -1,4 +1,4 @@
-"""Who is in a result: the records' characteristics by outcome, and why others were left out."""
+"""Describing a result's population: characteristics by outcome, and why records were left out."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -95,7 +95,7 @@ def _statistics(known: pd.Series, level: str | None) -> dict[str, Any]:
 
 
 def flow(run: FinishedRun) -> pd.DataFrame:
-    """From all records to those that were scored: `step`, `detail` and `records`."""
+    """Count the records from all to those that were scored: `step`, `detail` and `records`."""
     excluded, included = run.summary["excluded"], run.summary["n_records"]
     tested = run.predictions.drop_duplicates("record")["label"]
     reasons = Counter(run.exclusion_kinds.values())

@@ -15,7 +15,7 @@ _SEED_IN_A_NAME = re.compile(r"(?:^|[ _-]+)seed[=_ -]?\d+(?=$|[ _-])")
 
 
 def merge_seeds(runs: Iterable[FinishedRun]) -> list[FinishedRun]:
-    """Of runs that met the same folds. A seed that was run again counts in a row of its own."""
+    """Merge runs on the same folds that differ only in seed. A seed that was run again stays apart."""
     series: list[tuple[object, dict[int | None, FinishedRun]]] = []
     for run in runs:
         method = _method(run)
@@ -34,7 +34,7 @@ def _method(run: FinishedRun) -> object:
 
 
 def _mean(runs: Sequence[FinishedRun]) -> FinishedRun:
-    """Each seed counts as further repeats: metrics are averaged, and scores never, which would be a blend."""
+    """Average the seeds' metrics as further repeats; never their scores, which would be a blend."""
     first = runs[0]
     if len(runs) == 1:
         return first

@@ -33,7 +33,7 @@ class Grouping:
 
     @classmethod
     def parse(cls, text: str, fields: Collection[str]) -> "Grouping":
-        """From `FIELD`, or `FIELD:CUT,CUT`. A field may be spelled as in a table of outcomes."""
+        """Parse `FIELD`, or `FIELD:CUT,CUT`. A field may be spelled as in a table of outcomes."""
         for title, colon, cuts in ((text, "", ""), text.rpartition(":")):
             alike = [name for name in sorted(fields) if title_key(name) == title_key(title) != ""]
             if name := next((name for name in (title, field_name(title), *alike) if name in fields), None):

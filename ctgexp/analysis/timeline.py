@@ -23,7 +23,7 @@ class TimedScores:
 
     @classmethod
     def ranked(cls, rows: pd.DataFrame, minutes: Sequence[int], values: Floats) -> "TimedScores":
-        """From (rows, minutes) on any scale, higher for worse. Every class but normal counts as adverse."""
+        """Rank (rows, minutes) on any scale, higher for worse. Every class but normal counts as adverse."""
         ranks = rankdata(values, nan_policy="omit").reshape(values.shape) / (values.size + 1)
         return cls(
             rows.assign(label=rows["label"].clip(upper=1)), minutes, np.stack([1 - ranks, ranks], axis=2)

@@ -1,4 +1,4 @@
-"""From the arguments of a public function to a config."""
+"""Composing a config from the arguments of a public function."""
 
 import inspect
 from collections.abc import Iterable, Sequence
@@ -23,7 +23,7 @@ def compose(
     clean: Any = None,
     encoder: Any = None,
 ) -> Config:
-    """`base` is the model whose defaults hold unless the overrides choose one. The rest are live objects."""
+    """Compose a config around live objects. `base` is the model unless the overrides choose one."""
     for override in overrides:
         if not isinstance(override, str):
             raise InputError(f'{override!r} is no override. Give each as its own text, such as "cv.folds=3".')
@@ -84,7 +84,7 @@ def _network(model: Any) -> Any:
 
 
 def _with_steps(configured: Config, clean: Any) -> Config:
-    """A whole `Cleaning` replaces the configured one. Single steps follow its steps."""
+    """Add the user's steps after the configured ones. A whole `Cleaning` replaces them."""
     if isinstance(clean, Cleaning):
         return Live(clean)
     steps = list(clean) if isinstance(clean, Iterable) and not isinstance(clean, str) else [clean]

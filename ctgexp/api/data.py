@@ -24,7 +24,7 @@ from ctgexp.system import console
 
 
 class _Records(Sequence[Record]):
-    """Each is read when it is asked for."""
+    """A sequence of records that reads each one when it is asked for."""
 
     def __init__(self, cohort: Cohort, ids: Sequence[str]) -> None:
         self._cohort, self._ids = cohort, ids
@@ -218,6 +218,6 @@ def _labelled(cohort: Cohort, config: Config) -> tuple[Sequence[Entry], Any, dic
 
 
 def _patient(entry: Entry) -> str:
-    """Equal for records that no split divides."""
+    """Name the patient, alike for all records that no split divides."""
     named = entry.meta.get("patient") is not None
     return entry.patient.removeprefix("patient " if named else "record ")

@@ -1,4 +1,4 @@
-"""From finished runs to a paper."""
+"""Exporting finished runs for a paper."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -127,7 +127,7 @@ class Export(_Shown):
 
 
 def finished_runs(runs: Sequence[Any]) -> list[FinishedRun]:
-    """Each is a `RunResult`, or a run as the command line names it. With none, every finished run here."""
+    """Read results, or runs as the command line names them; with none, every finished run here."""
     if runs and all(isinstance(run, RunResult) for run in runs):
         return [run._finished for run in runs]
     from ctgexp.tracking.finished import load_runs

@@ -1,4 +1,4 @@
-"""From a config's `_target_` nodes to typed objects, with every setting checked against its annotation."""
+"""Building typed objects from `_target_` nodes, with every setting checked against its annotation."""
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
@@ -56,7 +56,7 @@ def target_of(node: Any, key: str) -> Any:
 
 
 def targets_in(node: Any) -> Iterator[str]:
-    """Every `_target_` in a config, at any depth."""
+    """Yield every `_target_` in a config, at any depth."""
     return (found["_target_"] for found in nodes_in(node))
 
 
@@ -78,7 +78,7 @@ def checked_arguments(target: Callable[..., Any], settings: Mapping[str, Any], k
 
 
 def checked(value: Any, annotation: Any, key: str) -> Any:
-    """`value` as the annotated type: a YAML list becomes a tuple, a whole number a float."""
+    """Convert `value` to the annotated type: a YAML list becomes a tuple, a whole number a float."""
     try:
         return TypeAdapter(tuple[annotation], config=_RULES).validate_python((value,))[0]
     except ValidationError as error:

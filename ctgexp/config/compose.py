@@ -29,7 +29,7 @@ logging.getLogger("hydra.utils").addHandler(logging.NullHandler())  # it logs th
 
 
 def compose_config(overrides: Sequence[str], folders: Sequence[Path] = ()) -> Config:
-    """`folders` hold users' own YAML files, in subfolders named after their groups."""
+    """Compose a config. `folders` hold users' own YAML files, in subfolders named after their groups."""
     try:
         config = plain(_compose(for_hydra(overrides), folders), overrides)
     except CONFIG_ERRORS as error:
@@ -127,7 +127,7 @@ def _compose(overrides: Sequence[str], folders: Sequence[Path] = ()) -> DictConf
 
 @contextmanager
 def _own_hydra() -> Iterator[None]:
-    """The caller may be a Hydra application itself: set its state aside, and put it back."""
+    """Set the caller's Hydra state aside, and put it back: it may be a Hydra application itself."""
     outer = GlobalHydra.instance().hydra
     GlobalHydra.instance().clear()
     try:

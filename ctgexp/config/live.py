@@ -55,14 +55,14 @@ def public_name(definition: Any) -> str:
 
 
 def portable(node: Any) -> Any:
-    """With each `Live` node as its plain description."""
+    """Replace each `Live` node by its plain description."""
     if isinstance(node, Mapping):
         return {key: portable(item) for key, item in node.items()}
     return [portable(item) for item in node] if isinstance(node, list) else node
 
 
 def nodes_in(node: Any) -> Iterator[Mapping[str, Any]]:
-    """Every node that names a `_target_`, at any depth."""
+    """Yield every node that names a `_target_`, at any depth."""
     if isinstance(node, Mapping) and "_target_" in node:
         yield node
     if isinstance(node, Mapping | list):

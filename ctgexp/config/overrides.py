@@ -36,7 +36,7 @@ def values_by_key(overrides: Iterable[str]) -> dict[str, str]:
 
 
 def for_hydra(arguments: Sequence[str]) -> list[str]:
-    """Any of Lightning's keys may be set without Hydra's `+`. They are checked when the run is set up."""
+    """Quote overrides for Hydra, and let any of Lightning's keys be set without a `+`."""
     for group in (word.removesuffix("=null") for word in arguments if word.endswith("=null")):
         if choices := group_choices().get(group):  # Hydra would end in a traceback
             raise InputError(f"{group}=null: there is no such {group}. {name_choices('none', choices)}")
@@ -44,7 +44,7 @@ def for_hydra(arguments: Sequence[str]) -> list[str]:
 
 
 def _quoted(argument: str) -> str:
-    """Hydra takes only ASCII letters and a few symbols without quotes, and paths and names hold more."""
+    """Quote a value that Hydra would refuse: it takes only ASCII letters and a few symbols bare."""
     key, _, value = argument.partition("=")
     if key in ("resume", "model.pretrained") and re.fullmatch("[0-9a-f]+", value):
         return f"{key}='{value}'"  # a run's id, although Hydra would read 0123 or 12e4 as a number
@@ -98,5 +98,5 @@ def _top_level_keys() -> set[str]:
 
 @cache
 def _warn_once(text: str) -> None:
-    """A sweep composes its config many times."""
+    """Warn only once, since a sweep composes its config many times."""
     console.warn(text)

@@ -47,7 +47,7 @@ class Setup:
 
 
 def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
-    """Without `trains_here`, the devices go unchecked: a cluster's login node has no GPU."""
+    """Build and check a run's parts; the devices only if it `trains_here`, as a login node has no GPU."""
     seed, output = checked(config["seed"], Seed, "seed"), output_folder(config["output"])
     dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
     with collector_paused():  # this is where torch or scikit-learn is imported
@@ -115,7 +115,7 @@ def _augmentation(config: Config, learner: Learner) -> Augmentation:
 
 
 def _learner(model: Any) -> Learner:
-    """Whatever is no learner must be a scikit-learn classifier."""
+    """Wrap whatever is no learner as a scikit-learn classifier."""
     if isinstance(model, Learner):
         return model
     from ctgexp.learners.tabular.own_estimator import OwnEstimator

@@ -56,7 +56,7 @@ class Cohort:
 
     @property
     def fingerprint(self) -> str:
-        """Of the ids and signals. Outcomes are part of the fingerprint of the folds."""
+        """Identify the ids and signals. Outcomes are part of the fingerprint of the folds."""
         return fingerprint([(entry.id, entry.digest) for entry in self.entries])
 
 

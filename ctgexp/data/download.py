@@ -128,7 +128,7 @@ class _Server:
                 note(f"{path.name}: {cause}. Trying again in {pause:.0f} s.")
 
     def _wait(self, pause: float) -> bool:
-        """False if the download is given up meanwhile."""
+        """Wait before another try. Returns False if the download is given up meanwhile."""
         end = time.monotonic() + pause
         while (left := max(end, self._quiet_until) - time.monotonic()) > 0 and not self.abandoned.wait(left):
             pass

@@ -43,7 +43,7 @@ class _Recordings:
 
 @dataclass(frozen=True, kw_only=True)
 class Folder:
-    """Every recording in `path`. The keys from `rate` on are those of `ReadOptions`."""
+    """A data set of every recording in `path`. The keys from `rate` on are those of `ReadOptions`."""
 
     path: str
     outcomes: str | None = None

@@ -23,7 +23,7 @@ def is_candidate(file: Path) -> bool:
 
 
 def in_subfolders(folder: Path) -> Iterator[Path]:
-    """At any depth. Hidden folders, and those that macOS adds to a zip, are passed over."""
+    """Yield the files of subfolders at any depth, except hidden ones and those that macOS adds to a zip."""
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
         if Path(parent) != folder:

@@ -72,7 +72,7 @@ class Record:
         return float(np.isnan(self.fhr).mean()) if len(self.fhr) else 1.0
 
     def cut(self, kept: slice | Mask) -> "Record":
-        """Only these samples, of every signal."""
+        """Keep only these samples, of every signal."""
         mhr = None if self.mhr is None else self.mhr[kept]
         return replace(self, fhr=self.fhr[kept], uc=self.uc[kept], mhr=mhr)
 
@@ -83,5 +83,5 @@ class Record:
 
 
 def missing_as_nan(values: Signal) -> Signal:
-    """Monitors write 0 where they have no signal."""
+    """Turn the 0 that monitors write for lost signal into NaN."""
     return np.where(np.isfinite(values) & (values != 0), values, np.nan)

@@ -20,7 +20,7 @@ _KEPT = 552  # records that stay in memory (95 MB), so that indexing and encodin
 
 @dataclass(frozen=True)
 class Simulated:
-    """Each record depends on the seed and its own number alone, so a larger cohort extends a smaller one."""
+    """Simulated labours. Each depends on the seed and its number alone, so a larger cohort extends one."""
 
     records: Annotated[int, Ge(1), Le(999_999)] = 552
     seed: Seed = 0

@@ -11,12 +11,12 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def plain(text: str) -> str:
-    """Without the wide digits, hard spaces and typographic minus that keyboards and editors bring."""
+    """Normalise the wide digits, hard spaces and typographic minus that keyboards and editors bring."""
     return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 
 
 def title_key(title: str) -> str:
-    """Only the letters and digits, in lower case."""
+    """Reduce a title to its letters and digits, in lower case."""
     return "".join(filter(str.isalnum, plain(title).casefold()))
 
 
@@ -29,7 +29,7 @@ def parse_truth(text: str) -> bool | None:
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
-    """None for text. `2,660` may be 2660 or 2.66, so it is a number only under `decimal_comma`."""
+    """Parse a number, or give None. `2,660` may be 2660 or 2.66, so it needs `decimal_comma`."""
     text = plain(text)
     if len(text) > 40 or not _NUMBER.fullmatch(text) or (_THOUSANDS.fullmatch(text) and not decimal_comma):
         return None

@@ -38,7 +38,7 @@ class Outcomes:
 
 @dataclass(frozen=True, kw_only=True)
 class Target(ABC):
-    """`shuffle` permutes the outcomes, as a control. `undersample` cuts every class to the smallest."""
+    """The outcome to predict. `shuffle` permutes it, as a control; `undersample` balances the classes."""
 
     shuffle: bool = False
     undersample: bool = False
@@ -149,13 +149,13 @@ class PhGrades(Target):
 
 
 def refuse_no_fields(entries: Sequence[Entry]) -> None:
-    """A folder may lack outcomes until something needs them."""
+    """Refuse records without any field. A folder may lack outcomes until something needs them."""
     if not any(entry.meta for entry in entries):
         raise InputError(NO_OUTCOMES)
 
 
 def undersample(labels: Ints, rng: np.random.Generator) -> Ints:
-    """Sorted positions that keep as many of each class as the smallest has."""
+    """Draw sorted positions that keep as many of each class as the smallest has."""
     members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
     size = min(map(len, members))
     return np.sort(np.concatenate([rng.choice(group, size, replace=False) for group in members]))

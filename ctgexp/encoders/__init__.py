@@ -1,1 +1,1 @@
-"""From a window to an image or a feature vector, and the cache of the results."""
+"""Encoding a window as an image or a feature vector, and caching the results."""

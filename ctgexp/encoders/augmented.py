@@ -24,7 +24,7 @@ Augmenter = Callable[[Ints, np.random.Generator], dict[str, Floats]]
 def make_augmenter(
     pipeline: Pipeline, augment: Augmentation, seed: int, encode: Callable[[Pipeline], Mapping[str, Floats]]
 ) -> Augmenter:
-    """`encode` passes every usable record through a pipeline, to disk. A row's record never changes."""
+    """Make the augmenter of training rows. `encode` passes every usable record through a pipeline."""
     views = pipeline.views
     pipeline = replace(pipeline, encoders=[e for e in pipeline.encoders if not isinstance(e, Metadata)])
     parts = pipeline.clean, pipeline.window
@@ -85,7 +85,7 @@ class _WithLead(Pipeline):
 
 @dataclass(frozen=True)
 class _Copies(_WithLead):
-    """Each sample several times over. A record's copies depend on its signal and the seed alone."""
+    """Stored variants of each sample. A record's copies depend on its signal and the seed alone."""
 
     augment: Augmentation
     seed: int

@@ -99,7 +99,7 @@ def encode_records(
 def _cached_index(
     folder: Path, pipeline: Pipeline, entries: Sequence[Entry], read: Callable[[str], Record]
 ) -> dict[str, Any]:
-    """Runs that start together share the work."""
+    """Read a cache entry's index, or encode it under a lock, so that runs that start together share it."""
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

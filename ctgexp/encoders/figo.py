@@ -33,7 +33,7 @@ class Figo(FeatureEncoder):
 
     @property
     def _minutes_left(self) -> range:
-        """From the end of each segment to that of the window, oldest first."""
+        """The minutes from the end of each segment to that of the window, oldest first."""
         return range(10 * (math.ceil(self.minutes / 10) - 1), -1, -10)
 
     @property

@@ -1,4 +1,4 @@
-"""From a record to a model's inputs: the one path that training and prediction share."""
+"""Turning a record into a model's inputs: the one path that training and prediction share."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -18,7 +18,7 @@ _FLAT_BPM = 0.5  # standard deviation
 
 
 def ranges_of(windows: Windows) -> Ranges:
-    """Over the windows of one record. What cannot be measured, or is unknown, is left out."""
+    """Measure the ranges over one record's windows, leaving out what is unknown or cannot be measured."""
     found = [{name: value for name, value in windows.meta.items() if isinstance(value, int | float)}]
     for fhr in windows.fhr[:, :: round(windows.fs)]:
         seen, steps = fhr[~np.isnan(fhr)], np.abs(np.diff(fhr))
@@ -40,7 +40,7 @@ def widest(ranges: Iterable[Ranges]) -> dict[str, tuple[float, float]]:
 
 
 def range_warnings(own: Sequence[Ranges], trained: Sequence[Ranges]) -> Iterator[str]:
-    """Each has one item for each part of a model. A model from the first release has empty ones."""
+    """Warn of measures beyond the training ranges. Both arguments have an item for each part of a model."""
     outside = {
         name: text
         for mine, theirs in zip(own, trained, strict=True)

@@ -58,7 +58,7 @@ def _draw(panel: Floats, series: Signal, axis: tuple[float, float], line_width: 
 
 
 def _column_ranges(series: Signal, columns: int) -> tuple[Signal, Signal, Signal]:
-    """For each (window, column): the lowest and highest point of the line, and the share that has signal."""
+    """Find for each (window, column) the lowest and highest point of the line, and its share of signal."""
     if series.shape[1] < columns:
         series = _stretch(series, math.ceil(columns / series.shape[1]))
     edges = block_edges(series.shape[1], columns)
@@ -74,7 +74,7 @@ def _column_ranges(series: Signal, columns: int) -> tuple[Signal, Signal, Signal
 
 
 def _stretch(series: Signal, factor: int) -> Signal:
-    """`factor` points for each sample, on the line to its neighbour, or level where that is missing."""
+    """Interpolate `factor` points for each sample, towards its neighbour, or level where that is missing."""
     length = series.shape[1]
     own = np.repeat(np.arange(length), factor)
     offsets = (np.arange(length * factor) + 0.5) / factor - 0.5 - own

@@ -28,7 +28,7 @@ Watcher = Callable[[Split, Callable[[OnEpoch], FoldResult]], FoldResult]
 
 @dataclass(frozen=True)
 class CrossValidation:
-    """Each fold fits a fresh copy of `learner` on its training side, and scores its test side once.
+    """The plan by which each fold fits a fresh copy of `learner`, and scores its test side once.
 
     A fold that was finished in `folder` is read back, and one that was begun there goes on.
     """

@@ -28,7 +28,7 @@ class External(Protocol):
 
 class ExternalTestbed(Testbed):
     def sides(self, split: Split) -> tuple[Samples, Samples]:
-        """No learner is fitted here. Only the baselines read the first side, and it favours them."""
+        """Give all samples as both sides. Only the baselines read the first, and it favours them."""
         return self.samples, self.samples
 
 

@@ -1,4 +1,4 @@
-"""Who trains and who is tested. Folds depend on the data, the target and `cv.*` alone."""
+"""Cross-validation splits of records and patients. They depend on the data, target and `cv.*` alone."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

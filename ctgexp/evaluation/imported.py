@@ -119,7 +119,7 @@ def _repeat_numbers(table: ScoreTable, count: int) -> dict[str | None, int]:
 
 
 def _other_folds(rows: Mapping[Key, ScoreRow], folds: Mapping[Key, int]) -> Iterator[str]:
-    """A fold may have any name, as long as it holds the same records as one of ours."""
+    """Name the rows that contradict our folds. A fold may have any name, if it holds the same records."""
     groups: dict[tuple[int, str], list[Key]] = defaultdict(list)
     for key, row in rows.items():
         if row.fold is not None:

@@ -40,13 +40,13 @@ class Testbed:
 
     @property
     def included(self) -> list[tuple[Entry, int]]:
-        """Each record that has samples, with its label."""
+        """The records that have samples, each with its label."""
         positions = np.unique(self.samples.records)
         return [(self.outcomes.entries[i], int(self.outcomes.labels[i])) for i in positions]
 
     @property
     def folds_fingerprint(self) -> str:
-        """Equal for runs that met the same labels in the same folds."""
+        """A fingerprint that is equal for runs that met the same labels in the same folds."""
         ids = [entry.id for entry in self.outcomes.entries]
         tests = [fingerprint(split.test.tolist()) for split in self.splits]
         return fingerprint([ids, self.outcomes.labels.tolist(), self.protocol.leaky, tests])
@@ -65,7 +65,7 @@ class Testbed:
 def prepare_testbed(
     cohort: Cohort, target: Target, pipeline: Pipeline, protocol: Protocol, *, cache: bool = True
 ) -> Testbed:
-    """Without `cache`, nothing is added to the cache of encoded inputs."""
+    """Label, split and encode a cohort. Without `cache`, nothing is added to the cache of inputs."""
     outcomes = target.outcomes(cohort.entries)
     _check_fit(outcomes, pipeline)
     # Split before encoding: a record that an encoder cannot use then moves no other to another fold.
@@ -134,7 +134,7 @@ def for_training(
     *,
     cache: bool = True,
 ) -> Samples:
-    """With the inputs that only `encoders` make, and with their augmenter. No outcome enters either."""
+    """Add the inputs that only `encoders` make, and their augmenter. No outcome enters either."""
     usable = [entries[position] for position in np.unique(samples.records)]
 
     def encode(variant: Pipeline) -> Mapping[str, Floats]:

@@ -61,11 +61,11 @@ class Ensemble:
 
     @property
     def threshold(self) -> float | None:
-        """Beyond two classes, no single number decides."""
+        """The score above which a record is adverse; None beyond two classes."""
         return float(self.cutoffs[1]) if len(self.cutoffs) == 2 else None
 
     def cutoffs_of(self, fold: Fold | None) -> Floats:
-        """Of one fold model, or the mean of the first repeat's."""
+        """Give the cutoffs of one fold model, or the mean of the first repeat's."""
         repeat = fold[0] if fold else 0
         if self.manifest.cutoffs:
             by_fold = np.array(self.manifest.cutoffs[repeat])

@@ -67,7 +67,7 @@ def _minutes_of(windows: Windows, clean: Cleaning, record: Record) -> Floats:
 
 
 def _without(pipelines: Sequence[Pipeline], windows: Sequence[Windows], masks: Sequence[Mask]) -> Inputs:
-    """Masked after cleaning: before it, a cut or an earlier last sample would move every other minute."""
+    """Encode windows that are masked after cleaning: before it, a cut would move every other minute."""
     masked = [
         replace(each, fhr=np.where(mask, np.nan, each.fhr), uc=np.where(mask, np.nan, each.uc))
         for each, mask in zip(windows, masks, strict=True)

@@ -26,7 +26,7 @@ class HeldOut:
                 )
 
     def fold_of(self, record: Record) -> Fold | None:
-        """None for a new record, for one that every fold model saw, and where nothing says."""
+        """Find the fold model that never saw a training record; None if it is new, or none is known."""
         manifest, digest = self._ensemble.manifest, record.digest()
         if manifest.held_out.get(digest, manifest.members) < manifest.members:
             return 0, manifest.held_out[digest]

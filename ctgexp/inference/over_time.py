@@ -29,7 +29,7 @@ def cut_ends(record: Record, minutes_before: Iterable[float]) -> list[int]:
 def inputs_over_time(
     pipelines: Sequence[Pipeline], record: Record, minutes_before: Sequence[float]
 ) -> Iterator[Inputs]:
-    """The recording is cut first and cleaned afterwards, so that nothing later can reach a score.
+    """Encode a recording at earlier times. It is cut before it is cleaned, so no later signal counts.
 
     At 0 minutes it is whole, as in its run.
     """

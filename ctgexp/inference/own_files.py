@@ -53,7 +53,7 @@ def pack_files(settings: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any
 
 
 def unpack_files(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """With paths to copies that last as long as this process, since `folder` may be a passing download."""
+    """Point the settings at copies that last as long as this process: `folder` may be a passing download."""
 
     def unpack(text: str) -> str:
         if not text.startswith(_MARK):
@@ -70,7 +70,7 @@ def unpack_files(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def without_paths(settings: Any) -> Any:
-    """For files that scoring does not read, such as pretrained weights: their names will do."""
+    """Reduce paths to their names, for files that scoring does not read, such as pretrained weights."""
     return _each_text(settings, lambda text: Path(text).name or text if Path(text).is_absolute() else text)
 
 
@@ -83,7 +83,7 @@ def _each_text(node: Any, change: Callable[[str], str]) -> Any:
 
 
 def _is_path(path: Path) -> bool:
-    """Unlike a word that happens to name a folder, or a key such as /group/signal."""
+    """Tell a path from a word that happens to name a folder, or a key such as /group/signal."""
     if path.is_absolute():
         return len(path.parts) > 2 and os.path.isdir(path.parent)  # noqa: PTH112 (never raises)
     return bool(path.suffix) and os.path.isfile(path)  # noqa: PTH113 (never raises)

@@ -83,7 +83,7 @@ def load_parts(
 def in_batches(
     items: Iterable[Item], encoded: Callable[[Item], Iterable[RecordInputs]]
 ) -> Iterator[list[Item]]:
-    """As many at a time as fit in a fixed amount of memory. A forest scores them nearly as fast as one."""
+    """Batch as many items as fit in a fixed amount of memory. A forest scores them nearly as fast as one."""
     batch: list[Item] = []
     size = 0
     for item in items:

@@ -1,4 +1,4 @@
-"""From a recording to a model's inputs. It imports no learner, so that worker processes start quickly."""
+"""Preparing a recording for a model. It imports no learner, so that worker processes start quickly."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -72,7 +72,7 @@ def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
 
 
 def _false_signal(record: Record, pipelines: Sequence[Pipeline], windows: Sequence[Windows]) -> str | None:
-    """Of the raw signal, from the oldest window of any part to the newest."""
+    """Warn of false signal in the raw trace, from the oldest window of any part to the newest."""
     ends = [pipeline.window.end_minutes for pipeline in pipelines]
     spans = [(np.ptp(each.start_s) + each.fhr.shape[1] / each.fs) / 60 for each in windows]
     return suspect_warning(record, float(max(np.add(ends, spans))) - min(ends), min(ends))

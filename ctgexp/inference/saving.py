@@ -112,7 +112,7 @@ def save_blend(folder: Path, run: "RunInfo", models: Sequence[Path]) -> None:
 
 
 def _held_out(testbed: Testbed, digests: Set[str]) -> dict[str, int]:
-    """Sorted by digest, so that the order says nothing of the ids."""
+    """Map each digest to the fold that tested it, sorted so that the order says nothing of the ids."""
     splits = [] if testbed.protocol.leaky else [split for split in testbed.splits if split.repeat == 0]
     folds = {
         testbed.outcomes.entries[position].digest: split.fold for split in splits for position in split.test

@@ -1,4 +1,4 @@
-"""From recordings to scores: the one path behind the command line, Python and the served endpoint."""
+"""Scoring recordings: the one path behind the command line, Python and the served endpoint."""
 
 import warnings
 from collections.abc import Iterable, Mapping
@@ -102,7 +102,7 @@ def column_types(classes: int) -> Mapping[str, str]:
 
 
 def as_table(ensemble: Ensemble, rows: Iterable[Row]) -> pd.DataFrame:
-    """Every row carries the model's notices, since a row may travel alone."""
+    """Make the table of predictions. Every row carries the model's notices, since it may travel alone."""
     notices = [notice.text for notice in ensemble.notices]
     empty = {"class": "", "threshold": ensemble.threshold, "in_training": False, "reason": ""}
     filled = [empty | row | {"warnings": " ".join([*notices, *row.get("notes", [])])} for row in rows]

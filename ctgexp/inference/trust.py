@@ -57,7 +57,7 @@ def _foreign(config: Mapping[str, Any]) -> Iterator[object]:
 
 
 def _is_of_kind(name: object, base: str) -> bool:
-    """Nothing outside the kind's package is imported to find out, since importing runs code too."""
+    """Check a class's kind. Nothing outside ctgexp is imported to find out, as importing runs code too."""
     package = _ONLY_IN.get(base, "ctgexp")
     if not (isinstance(name, str) and name.startswith(f"{package}.")):
         return False

@@ -22,7 +22,7 @@ _BELOW_BPM, _ABOVE_BPM = 12, 16  # where a sample's weight is halved
 
 
 def baseline(fhr: Signal, version: Version) -> Signal:
-    """Both are in bpm, one value a second. The baseline runs on through gaps; with no signal it is NaN."""
+    """Find the baseline, in bpm and one value a second. It runs on through gaps; without signal it is NaN."""
     seconds, rule = np.flatnonzero(~np.isnan(fhr)), RULES[version].baseline
     if not len(seconds):
         return np.full(len(fhr), np.nan)
@@ -53,7 +53,7 @@ def baseline(fhr: Signal, version: Version) -> Signal:
 
 
 def _follow_shifts(level: Signal, fhr: Signal, rule: BaselineFilter) -> Signal:
-    """Where the rate keeps to one side of `level` for over ten minutes, move the level to it."""
+    """Move `level` to the rate, where that keeps to one side of it for over ten minutes."""
     rate = bridge_gaps(smooth(fhr, 21), 1, _STEP_S)
     # Nothing is known in a long gap or beyond the ends, so neither prolongs a shift.
     rate = np.concatenate([level[:1], np.where(np.isnan(rate), level, rate), level[-1:]])

@@ -22,7 +22,7 @@ _SILENT_S, _LOST_S = 600, 180
 
 
 def find_contractions(uc: Signal) -> list[Event]:
-    """`uc` has one value a second, NaN where missing."""
+    """Find the contractions in `uc`, which has one value a second, NaN where missing."""
     seen = ~np.isnan(uc)
     if not seen.any():
         return []

@@ -25,7 +25,7 @@ _TROUGH_BPM, _FLANK_S = 30, 45  # a trough is shallower, and no further from eit
 def find_decelerations(
     dips: Sequence[Excursion], baseline: Signal, contractions: Sequence[Event], rules: Rules
 ) -> list[Event]:
-    """A shallow dip counts if it is late and the trace is smooth or, from version 2, if it is in a series."""
+    """Find the decelerations. A shallow dip counts if it is late in a smooth trace, or in a series."""
     peaks, events = np.array([dip.peak for dip in dips]), []
     for index, dip in enumerate(dips):
         kind = _type(dip, contractions)
@@ -63,7 +63,7 @@ def _in_timed_series(index: int, nadirs: Ints, contractions: Sequence[Event]) ->
 
 
 def _type(dip: Excursion, contractions: Sequence[Event]) -> DecelerationType:
-    """A gradual dip with no contraction to time it against counts as variable."""
+    """Classify a dip. A gradual one with no contraction to time it against counts as variable."""
     if len(dip.shape) >= _PROLONGED_S and np.count_nonzero(dip.shape >= MIN_BPM) >= 0.75 * _PROLONGED_S:
         return "prolonged"
     if dip.onset_s >= _ABRUPT_S and (dip.shape[10:] - dip.shape[:-10]).max() < _PLUNGE_BPM:

@@ -1,4 +1,4 @@
-"""Where the heart rate leaves its baseline. Every signal here has one value a second, NaN where missing."""
+"""Finding where the heart rate leaves its baseline. Signals have one value a second, NaN where missing."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

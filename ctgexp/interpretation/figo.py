@@ -127,7 +127,7 @@ def _lasting(present: Mask, measured: Mask) -> float:
 
 
 def _is_late_or_prolonged(dip: Event, contractions: Sequence[Event]) -> bool:
-    """The JSOG calls two minutes prolonged. For FIGO that takes three, and a shorter one may be late."""
+    """Tell whether FIGO finds a dip ominous: prolonged takes three minutes, and a shorter one may be late."""
     if dip.type != "prolonged":
         return dip.type == "late"
     lagging = (c.peak_s + _LATE_S <= dip.peak_s and c.start_s <= dip.start_s <= c.end_s for c in contractions)
@@ -135,7 +135,7 @@ def _is_late_or_prolonged(dip: Event, contractions: Sequence[Event]) -> bool:
 
 
 def _repeating(dips: Sequence[Event], contractions: Sequence[Event], unusable: Mask, since: int) -> float:
-    """For how many minutes these have come with over half of the contractions, if one follows `since`."""
+    """Count the minutes in which dips came with over half of the contractions, if one follows `since`."""
     if len(dips) < _FEWEST_REPEATS or dips[-1].end_s <= since:
         return 0.0
     starts, ends = np.array([(dip.start_s, dip.end_s) for dip in dips]).T

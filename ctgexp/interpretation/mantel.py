@@ -40,7 +40,7 @@ def _smooth(values: Signal, start: float) -> Signal:
 
 
 def _excursions(rise: Signal, limit: float) -> Mask:
-    """True from crossing to crossing of the baseline, where the signal gets more than `limit` above it."""
+    """Mark from crossing to crossing of the baseline, where the signal gets over `limit` above it."""
     starts, ends = runs(rise > 0)
     beyond = np.r_[0, np.cumsum(rise > limit)]
     reached = beyond[ends] > beyond[starts]

@@ -17,10 +17,10 @@ _DEBT_S = 1200  # the time constant of recovery from a deceleration
 
 
 class Measures:
-    """Each method of a measure takes a span of seconds, and gives NaN if that holds too little to go by."""
+    """The measures of one trace. Each takes a span of seconds, and gives NaN if that holds too little."""
 
     def __init__(self, fhr: Signal, uc: Signal, fs: float) -> None:
-        """`fhr` starts with signal. Every array that is kept has one value a second."""
+        """Prepare arrays of one value a second, from an `fhr` that starts with signal."""
         self._rate, self._uc = per_second(fhr, fs), per_second(uc, fs)
         self._lost, self._filled = np.isnan(self._rate), fill_gaps(self._rate)
         self._level = baseline(self._rate, version=1)  # the measures were chosen on this one
@@ -76,7 +76,7 @@ class Measures:
         return _mean(np.maximum(np.maximum.accumulate(self._level) - self._rate, 0)[span])
 
     def depth_unrecovered(self, span: slice) -> float:
-        """Of the best quarter minute in each 90 s: zero if the rate keeps returning to its baseline."""
+        """Measure the depth of the best quarter minute in each 90 s: zero if the rate keeps recovering."""
         best = maximum_filter1d(uniform_filter1d(self._filled, 15), 90)
         return np.maximum(self._seen(self._level - best, span), 0).mean()
 

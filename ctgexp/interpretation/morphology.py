@@ -44,13 +44,13 @@ class Morphology:
 
     @cached_property
     def sinusoidal(self) -> Signal:
-        """For each minute: 1, 0, or NaN if too much is lost. An acceleration rules the pattern out."""
+        """Mark each minute as sinusoidal or not, or NaN if too much is lost. An acceleration rules it out."""
         wave = sinusoidal_minutes(self.fhr)
         wave[[int(rise.peak_s // 60) for rise in self.of("acceleration")]] = 0
         return wave
 
     def contraction_rate(self, start: int, end: int) -> float:
-        """In ten minutes. NaN if UC is unusable for over half of these seconds."""
+        """Count the contractions per ten minutes; NaN if UC is unusable for over half of these seconds."""
         if self.uc_unusable[start:end].mean() > 0.5:
             return np.nan
         return sum(start <= event.peak_s < end for event in self.of("contraction")) * 600 / (end - start)

@@ -56,7 +56,7 @@ class Review:
         return list(zip(*(edges.tolist() for edges in runs(self.trace.uc_unusable)), strict=True))
 
     def contractions(self, segment: Segment) -> int | None:
-        """Those that peak in it. None where UC is mostly unusable."""
+        """Count the contractions that peak in a segment; None where UC is mostly unusable."""
         start, end = int(segment.start_s), int(segment.end_s)
         if np.isnan(self.trace.contraction_rate(start, end)):
             return None
@@ -126,7 +126,7 @@ class Review:
 
 
 def review(record: Record, table: LevelTable) -> Review:
-    """Gaps are kept, so every time is on the recording's own clock."""
+    """Read and grade a whole recording. Gaps are kept, so every time is on its own clock."""
     if np.isnan(record.fhr).all():
         raise UnusableRecord("no FHR signal")
     false_signal, cleaned, trace = read_trace(record)

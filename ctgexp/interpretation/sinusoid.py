@@ -17,7 +17,7 @@ _MIN_SEEN = 0.7
 
 
 def sinusoidal_minutes(rate: Signal) -> Signal:
-    """For each minute: 1 if the two minutes around it are sinusoidal, 0 if not, NaN if too much is lost.
+    """Mark each minute: 1 if the two minutes around it are sinusoidal, 0 if not, NaN if too much is lost.
 
     `rate` has one value a second.
     """

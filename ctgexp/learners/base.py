@@ -97,7 +97,7 @@ class Learner(ABC):
     uses_one_thread: ClassVar[bool] = False  # its folds then run side by side, in worker processes
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """`score` is the earlier name of `predict_proba`. A subclass may define, or call, either."""
+        """Let a subclass define, or call, either `predict_proba` or its earlier name, `score`."""
         super().__init_subclass__(**options)
         for defined, other in (("predict_proba", "score"), ("score", "predict_proba")):
             if defined in vars(cls) and other not in vars(cls):
@@ -109,11 +109,11 @@ class Learner(ABC):
         """The kinds of input that it needs, such as image or features. Empty if it takes any."""
 
     def prepare(self, layout: Layout) -> list[Notice]:
-        """Before any data is read: refuse what cannot work, and fetch what will be needed."""
+        """Refuse what cannot work, and fetch what will be needed, before any data is read."""
         return []
 
     def check_trainer(self, layout: Layout, trainer: Mapping[str, Any]) -> None:  # noqa: B027 (optional)
-        """Before any data is read, on the machine that trains: refuse what cannot work on its device."""
+        """Refuse what cannot work on the device of the machine that trains, before any data is read."""
 
     def precomputed(
         self, encoders: Sequence[Encoder], layout: Layout, accelerator: object
@@ -122,7 +122,7 @@ class Learner(ABC):
         return encoders
 
     def check(self, train: Samples) -> None:  # noqa: B027 (optional)
-        """Before any fold is trained: refuse a training fold that it could not learn from."""
+        """Refuse a training fold that it could not learn from, before any fold is trained."""
 
     @abstractmethod
     def fit(self, train: Samples, context: FitContext) -> History:

@@ -48,7 +48,7 @@ class Guideline(Learner):
         return np.stack([1 - scores, scores], axis=1)
 
     def save(self, folder: Path) -> None:
-        """Its settings are all there is to it."""
+        """Write nothing: its settings are all there is to it."""
 
     def load(self, folder: Path, layout: Layout) -> None:
         threshold = CLASSES.index(self.alarm) / len(CLASSES)

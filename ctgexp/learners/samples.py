@@ -28,7 +28,7 @@ class Samples:
 
     @classmethod
     def unlabelled(cls, inputs: Mapping[str, Floats]) -> "Samples":
-        """Each row stands alone, as its own record."""
+        """Make samples without outcomes, in which each row is its own record."""
         rows = np.arange(len(next(iter(inputs.values()))))
         return cls(inputs, rows, rows, rows, 0 * rows, np.full(len(rows), -1), np.full(len(rows), np.nan))
 
@@ -49,7 +49,7 @@ class Samples:
         return {name: changed[name] if name in changed else self.load(name) for name in self.source}
 
     def with_inputs(self, more: Mapping[str, Floats]) -> "Samples":
-        """`more` has the same rows as the source."""
+        """Add inputs that have the same rows as the source."""
         return replace(self, source=ChainMap(self.source, more))  # type: ignore[arg-type]
 
     def without_input(self, name: str | None) -> "Samples":
@@ -87,7 +87,7 @@ class Samples:
         return self[~held], self[held]
 
     def undersampled(self, seed: int) -> "Samples":
-        """As many whole records of each class as the rarest has."""
+        """Keep as many whole records of each class as the rarest has."""
         records, first = np.unique(self.records, return_index=True)
         kept = records[undersample(self.labels[first], np.random.default_rng(seed))]
         return self[np.isin(self.records, kept)]
@@ -95,7 +95,7 @@ class Samples:
 
 @dataclass(frozen=True)
 class _Without(Mapping[str, Floats]):
-    """Unlike a dict of the other arrays, it reaches another process as its source does: by path."""
+    """The inputs but one. Unlike a dict, it reaches another process as its source does: by path."""
 
     source: Mapping[str, Floats]
     hidden: str | None

@@ -1,4 +1,4 @@
-"""Any timm model, as a map from images to feature vectors."""
+"""Using any timm model as a map from images to feature vectors."""
 
 import difflib
 from collections.abc import Callable, Iterator, Sequence

@@ -75,7 +75,7 @@ class Network(nn.Module):
 
 
 def predicted_severity(logits: Tensor) -> Tensor:
-    """Any classifier can regress: on how far its worst class leads the normal one."""
+    """Compute how far the worst class leads the normal one, on which any classifier can regress."""
     return logits[:, -1] - logits[:, 0]
 
 

@@ -11,7 +11,7 @@ _CACHE_LINE = 16  # float32 values
 
 
 class _BatchNorm(nn.BatchNorm2d):
-    """On few channels-last channels, torch's threads sum into one cache line, and take thrice as long."""
+    """Batch norm in the plain layout: on few channels-last channels, torch takes thrice as long."""
 
     def forward(self, maps: Tensor) -> Tensor:
         crowded = self.training and maps.is_cpu and self.num_features < _CACHE_LINE

@@ -1,4 +1,4 @@
-"""Any torch module, as a network."""
+"""Wrapping any torch module as a network."""
 
 import inspect
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ctgexp.networks.base import Inputs, Network, Shapes
 
 
 class PlainModule(Network):
-    """`make` is a module, which is copied with its weights, or a class or function that makes one.
+    """Wraps `make`: a module, which is copied with its weights, or a class or function that makes one.
 
     It is given those of `shapes`, `classes`, `shape` (of the first input) and `channels` that it names.
     The module's `forward` takes the inputs as tensors, in order, or else as one dict. It returns a logit for

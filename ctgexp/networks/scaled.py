@@ -41,7 +41,7 @@ class ScaledNetwork(nn.Module):
         return self.network.embeds if self.frozen and self.frozen[0] is self.network.backbone else None
 
     def fixed_layers(self) -> nn.Module:
-        """From `frozen_input` to the input called `FROZEN`."""
+        """The layers from `frozen_input` to the input called `FROZEN`."""
         return nn.Sequential(self.scalers[str(self.frozen_input)], self.network.backbone)
 
     def train(self, mode: bool = True) -> Self:

@@ -83,7 +83,7 @@ class _Residual(nn.Module):
 
 
 def residual_blocks(widths: Sequence[int], kernels: tuple[int, ...], stride: int) -> nn.Sequential:
-    """From `widths[0]` channels through a block for each further width, to the mean over time."""
+    """Stack a block for each width after the first, and then the mean over time."""
     return nn.Sequential(*(_Residual(*pair, kernels, stride) for pair in pairwise(widths)), MeanOverTime())
 
 

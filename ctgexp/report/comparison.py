@@ -65,7 +65,7 @@ def _warnings(ranking: Ranking) -> list[str]:
 
 
 def rankings_json(rankings: Sequence[Ranking]) -> dict[str, Any]:
-    """`runs` and `pairs` have every run. In `rows` and `row_pairs`, the seeds of a method are one."""
+    """Give rankings as JSON: every run in `runs` and `pairs`, and merged seeds in `rows` and `row_pairs`."""
     each = [ranking.run_by_run() for ranking in rankings]
     numbers = {run: row for row, run in enumerate(run for ranking in rankings for run in ranking.runs)}
     row_of = {member: row for run, row in numbers.items() for member in run.members}
@@ -169,7 +169,7 @@ def _name(run: FinishedRun, most: int | None = None) -> str:
 
 
 def _marked(run: FinishedRun, ranking: Ranking) -> str:
-    """With what sets it apart within a ranking: its seeds' spread, records that it left out, its notices."""
+    """Name a run with what sets it apart: its seeds' spread, records that it left out, its notices."""
     marks = [tag.replace("_", " ") for tag in run.summary["notices"] if tag not in UNMARKED]
     if any(other.summary["excluded"].keys() != run.summary["excluded"].keys() for other in ranking.runs):
         marks.insert(0, f"{run.summary['n_records']:,} records")

@@ -39,7 +39,7 @@ def draw_calibration(axes: "Axes", models: Sequence[Styled]) -> None:
 
 
 def draw_decision_curve(axes: "Axes", models: Sequence[Styled]) -> None:
-    """Up to three times the base rate, or 0.5: beyond that, a risk is seldom predicted."""
+    """Draw net benefit up to three times the base rate, or 0.5: a higher risk is seldom predicted."""
     base_rate = (models[0][0]["label"] > 0).mean()
     last = min(0.99, max(0.5, 3 * base_rate) if base_rate > 0.1 else max(0.1, 5 * base_rate))
     curves = [(decision_curve(predictions), style) for predictions, style in models]

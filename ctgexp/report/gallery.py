@@ -15,7 +15,7 @@ _BRIGHTEST = 99.5  # percentile: a few outliers would leave the rest of an image
 
 
 def draw_gallery(title: str, windows: Windows, images: Mapping[str, Floats]) -> Figure:
-    """`images` are (channels, size, size), of the newest window. Channels show as red, green and blue."""
+    """Draw a trace and its images, (channels, size, size), whose channels show as red, green and blue."""
     rows = math.ceil(len(images) / _COLUMNS)
     figure, grid = new_figure(8, 1.85 * (rows + 1), rows + 1, _COLUMNS, squeeze=False)
     for panel in grid.flat:

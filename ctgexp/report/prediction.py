@@ -14,7 +14,7 @@ _NO_EFFECT = 5e-4  # it would be printed as 0.000
 
 
 def recording_section(number: int, record: Record, explanation: Explanation | None, verdict: str) -> Section:
-    """Without an explanation, the trace alone. `number` keeps the plots of one page apart."""
+    """Make a recording's section: its trace, and any explanation. `number` keeps a page's plots apart."""
     if explanation is None:
         figure, (fhr, uc) = new_figure(10, 3.0, 2, sharex=True, height_ratios=[2.6, 1])
         _draw_trace(fhr, uc, record, 0, max(record.minutes, 1))

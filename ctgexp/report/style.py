@@ -38,7 +38,7 @@ def new_figure(
 
 
 def label(axes: "Axes", title: str, x: str = "", y: str = "") -> None:
-    """The title may hold users' text, so a dollar sign in it is never read as mathematics."""
+    """Label the axes. The title may hold users' text, so a dollar sign is never read as mathematics."""
     axes.set_title(title, loc="left", y=1, fontsize=11, parse_math=False)  # `y` saves measuring all ticks
     axes.set_xlabel(x, fontsize=10)
     axes.set_ylabel(y, fontsize=10)
@@ -50,7 +50,7 @@ def legend(axes: "Axes", where: Any = "best") -> None:
 
 
 def mark_leaky(figure: "Figure") -> None:
-    """A figure may travel without its page."""
+    """Stamp a figure as leaky, since it may travel without its page."""
     figure.supxlabel("Split by image: records leak", color=RED, fontsize=9, x=0.01, ha="left")
 
 

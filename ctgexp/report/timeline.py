@@ -111,7 +111,7 @@ def _interval(values: Content, name: str, form: str) -> str:
 
 
 def _curves(content: Content) -> Iterator[tuple[Content, bool, dict[str, Any]]]:
-    """Each run and the first one's controls: its content, whether it is a run, and its style."""
+    """Yield each run and the first one's controls: its content, whether it is a run, and its style."""
     for run, title, colour, marker in zip(
         content["runs"], titles(content), cycle(PALETTE), cycle("os^vP*"), strict=False
     ):
@@ -189,7 +189,7 @@ def _class_rule(title: str, control: Content, alarm: Content) -> str:
 
 
 def write_timeline(path: Path, content: Content, *, figures: bool = False) -> None:
-    """With `figures`, the plot is also written beside the page."""
+    """Write the timeline's page; with `figures`, its plot too."""
     caption = (
         "Bands are 95% intervals, and the thin lines are chance. On the right, joined markers are points "
         "on the test curve."

@@ -32,7 +32,7 @@ from ctgexp.tracking.tags import run_tags
 
 @guarded()
 def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, dataset: Any = None) -> RunInfo:
-    """`arguments` are runs and overrides. `dataset` is a config node that replaces the runs' own."""
+    """Run the command on `arguments`: runs and overrides. `dataset` is a node that replaces their own."""
     references, overrides = split_arguments(arguments)
     with stored_runs(references, trust_code=trust_code) as runs:
         check_blendable(runs)

@@ -1,4 +1,4 @@
-"""From finished runs to a paper's tables. A run stores no clinical field, so its data is read again."""
+"""Exporting finished runs for a paper. A run stores no clinical field, so its data is read again."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -72,7 +72,7 @@ class RunData:
         self._cohorts: dict[str, Cohort] = {}  # by fingerprint
 
     def outcomes(self, runs: Sequence[FinishedRun]) -> Outcomes:
-        """Of runs that met the same records and labels."""
+        """Find the outcomes of runs that met the same records and labels."""
         for member in (member for run in runs for member in run.members):
             if member.id in self._in_memory:
                 return self._in_memory[member.id]

@@ -25,7 +25,7 @@ _SETTINGS = ("dataset", "target", "cv", "name", "output")
 def import_predictions(
     source: Any, composed: Config, overrides: Sequence[str], *, allow_missing: bool, track: bool = True
 ) -> RunInfo:
-    """`source` is a file or a DataFrame. `overrides` are those that gave the `composed` config."""
+    """Evaluate a file or a DataFrame of scores. `overrides` are those that gave the `composed` config."""
     if composed["resume"] is not None:
         raise SettingError("resume", composed["resume"], "nothing is trained here. Leave it out.")
     keys = values_by_key(overrides)

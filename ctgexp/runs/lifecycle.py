@@ -49,7 +49,7 @@ class OpenRun:
         return self.work / "artifacts"
 
     def location(self, artifact: str) -> str | None:
-        """Where a user will find an artifact."""
+        """Say where a user will find an artifact."""
         if isinstance(self.tracker, Untracked):
             return None
         output = output_folder(self.attempt.config.get("output"))
@@ -149,7 +149,7 @@ def _after_failure(run: OpenRun, tags: Mapping[str, str], error: BaseException) 
 
 @contextmanager
 def _sole_owner(run: "TrackedRun") -> Iterator[None]:
-    """The system lets go of the lock when its process dies, however it dies."""
+    """Lock a run. The system lets go of the lock when its process dies, however it dies."""
     try:
         lock = FileLock(work_folder(run) / "lock").acquire(timeout=0)
     except Timeout:

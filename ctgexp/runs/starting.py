@@ -62,7 +62,7 @@ def starting_point(setup: Setup) -> "Pretrained | None":
 
 
 def start_tags(setup: Setup) -> dict[str, str]:
-    """A name may come to mean another run, and a resumed run must notice that."""
+    """Tag the starting weights: a name may come to mean another run, and a resumed run must notice."""
     start = starting_point(setup)
     return {"ctgexp.fingerprint.pretrained": start.fingerprint} if start else {}
 
@@ -87,7 +87,7 @@ def _changes(theirs: Config, ours: Config, prefixes: Sequence[str]) -> str:
 
 
 def _read(reference: str) -> tuple["Pretrained", Config]:
-    """Of a supervised run, the network of its first fold. None of its code is run."""
+    """Read a run's weights, without running its code; of a supervised run, those of its first fold."""
     from ctgexp.learners.neural.transfer import Pretrained
     from ctgexp.networks.weights import WEIGHTS, read_tensors
 

@@ -38,13 +38,13 @@ class StoredRun(FinishedRun):
         return self.folder / "model"
 
     def build(self, key: str) -> Any:
-        """Its own dataset, target or cv. A run's folder can come from anyone, as a model's can."""
+        """Build its own dataset, target or cv. A run's folder can come from anyone, as a model's can."""
         if not self.trust_code:
             refuse_foreign_code({key: self.config[key]}, self.folder)
         return build(self.config[key], key)
 
     def dataset(self, overrides: Sequence[str], given: Any = None) -> tuple[Config, Any]:
-        """Its data set, as settings and built. `given` replaces the settings; `overrides` change them."""
+        """Give its data set, as settings and built. `given` replaces them; `overrides` change them."""
         changes = [text for text in overrides if group_of(text) == "dataset"]
         node = self.config["dataset"]
         if given is not None or "dataset" in map(key_of, changes):
@@ -63,7 +63,7 @@ class StoredRun(FinishedRun):
 
 @contextmanager
 def stored_runs(references: Sequence[str | Path], *, trust_code: bool) -> Iterator[list[StoredRun]]:
-    """Each is a run's id or name, latest, its output folder or its model folder."""
+    """Open runs by id, name, `latest`, output folder or model folder, for the length of the block."""
     with ExitStack() as stack:
         folders = [stack.enter_context(locate(reference).artifact("")) for reference in references]
         yield [StoredRun.of(read_run(RunFolder(folder)), folder, trust_code) for folder in folders]
@@ -106,7 +106,7 @@ def name_and_output(overrides: Sequence[str], name: str, runs: Sequence[StoredRu
 
 
 def changed(config: Config, changes: Sequence[str]) -> Config:
-    """With dotted overrides applied to it."""
+    """Apply dotted overrides to a config."""
     if not changes:
         return config
     try:

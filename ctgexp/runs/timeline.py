@@ -50,7 +50,7 @@ def run_timeline(
     dataset: Any = None,
     track: bool = True,
 ) -> Timeline:
-    """`arguments` are runs and overrides. `dataset` is a config node that replaces the runs' own."""
+    """Run the command on `arguments`: runs and overrides. `dataset` is a node that replaces their own."""
     if not (isinstance(step, int) and isinstance(minutes, int) and 1 <= step <= minutes <= _LONGEST):
         raise InputError(
             f"a step of {step} over {minutes} minutes: give whole minutes, with a step from 1 up to the "

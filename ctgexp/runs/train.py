@@ -46,7 +46,7 @@ def train(
     trains_here: bool = True,
     before_folds: Callable[[Testbed, OpenRun], None] | None = None,
 ) -> RunInfo:
-    """`before_folds` may have them trained elsewhere, into the run's work folder."""
+    """Train and evaluate. `before_folds` may have the folds trained elsewhere, into the work folder."""
     setup = build_setup(attempt.config, trains_here=trains_here)
     attempt.connect()
     starting_point(setup)

@@ -121,7 +121,7 @@ def _target_notices(target: Target, manifest: Manifest) -> list[Notice]:
 
 
 def _part_scores(part: Part, own: Testbed, testbed: Testbed) -> Floats:
-    """For the samples of `testbed`. In a blend those are whole records, and the part has its `own`."""
+    """Score the samples of `testbed`. In a blend those are whole records, and the part has its `own`."""
     chunks = own.samples.without_outcomes().chunks(_SAMPLES_AT_ONCE)
     scores = np.concatenate([part.predict_proba(chunk) for chunk in console.track(chunks, "Scoring")])
     if own is testbed:

@@ -35,7 +35,7 @@ class Augmentation:
         return sum(_samples(getattr(step, "lead_minutes", 0)) for step in self.steps.values())
 
     def __call__(self, windows: Windows, rng: Generator) -> Windows:
-        """From windows that begin `lead` samples early, which it may overwrite, to windows without a lead."""
+        """Augment windows that begin `lead` samples early, and drop that lead. It may overwrite them."""
         count, length = len(windows), windows.fhr.shape[1] - self.lead
         for name, step in self.steps.items():
             windows = windows if step is None else step(windows, rng)
@@ -103,7 +103,7 @@ class AddNoise:
 
 @dataclass(frozen=True, kw_only=True)
 class Blank:
-    """Loses one stretch of up to `minutes` of both signals, and never more than half of the window."""
+    """Mask a random stretch of up to `minutes` as missing signal, and never over half of the window."""
 
     minutes: Positive = 5
 
@@ -130,7 +130,7 @@ class ScaleUc:
 
 @dataclass(frozen=True, kw_only=True)
 class DropUc:
-    """Loses all UC in a `share` of the windows."""
+    """Mask all UC as missing, in a `share` of the windows."""
 
     share: Share = 0.2
 

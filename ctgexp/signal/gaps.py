@@ -13,13 +13,13 @@ def runs(mask: Mask) -> tuple[Ints, Ints]:
 
 
 def mask_of(starts: Ints, ends: Ints, length: int) -> Mask:
-    """True inside the given spans, which may overlap: the inverse of `runs`."""
+    """Mark the given spans, which may overlap: the inverse of `runs`."""
     steps = np.bincount(starts, minlength=length + 1) - np.bincount(ends, minlength=length + 1)
     return np.cumsum(steps[:length]) > 0
 
 
 def long_gaps(values: Signal, fs: float, max_seconds: float) -> Mask:
-    """True in dropouts of over `max_seconds`, and in those at either end, which have no far side."""
+    """Mark dropouts of over `max_seconds`, and those at either end, which have no far side."""
     starts, ends = runs(np.isnan(values))
     long = (ends - starts > max_seconds * fs) | (starts == 0) | (ends == len(values))
     return mask_of(starts[long], ends[long], len(values))

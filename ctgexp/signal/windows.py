@@ -32,7 +32,7 @@ class Windows:
 
 @dataclass(frozen=True)
 class Windowing:
-    """Up to `count` windows of `minutes`, the newest ending `end_minutes` before the last valid sample.
+    """Cuts up to `count` windows of `minutes`, ending `end_minutes` before the last valid sample.
 
     Windows start `stride_minutes` apart, or end to end if that is null. One that holds under `min_signal`
     of FHR is left out. With `pad`, a window may reach back before the recording, where signal counts as lost.
@@ -50,7 +50,7 @@ class Windowing:
         return round(self.minutes * (60 * FS))
 
     def __call__(self, record: Record, lead: int = 0) -> Windows:
-        """`lead` adds that many earlier samples to each window, and changes nothing else."""
+        """Cut a record's windows. `lead` adds that many earlier samples to each, and changes nothing else."""
         present = np.flatnonzero(~np.isnan(record.fhr))
         if not len(present):
             raise UnusableRecord("no FHR signal")

@@ -31,7 +31,7 @@ class Axis:
         return str(self.override.input_line).lstrip("+")
 
     def values(self) -> dict[str, Any]:
-        """Of a discrete axis: each value as an override writes it, and as a number or text."""
+        """Map each value of a discrete axis, as an override writes it, to its number or text."""
         if self.override.value_type is ValueType.GLOB_CHOICE_SWEEP:
             names = self.override.sweep_string_iterator()
             values: dict[str, Any] = {n: n for n in names if not n.startswith("_")}  # not the shared parts

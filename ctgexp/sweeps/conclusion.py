@@ -76,7 +76,7 @@ def _row(trial: optuna.trial.FrozenTrial) -> dict[str, object]:
 
 
 def _importances(study: optuna.Study) -> dict[str, float]:
-    """Of the settings that every finished trial had. Empty until their scores vary."""
+    """Estimate the importance of the settings that every finished trial had, once their scores vary."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return get_param_importances(study, evaluator=FanovaImportanceEvaluator(n_trees=32, seed=0))

@@ -1,4 +1,4 @@
-"""Every combination of the swept values, under one parent, ending with their comparison."""
+"""Running every combination of the swept values under one parent, and comparing them."""
 
 import re
 from collections import Counter
@@ -70,7 +70,7 @@ def _points(multirun: Multirun) -> list[tuple[str, ...]]:
 def _plans(
     points: Sequence[Sequence[str]], configs: Sequence[Config], output: Path | None
 ) -> dict[int, Plan]:
-    """Each run gets a name that tells it from the others, and a folder of its own under `output`."""
+    """Give each run a name that tells it from the others, and a folder of its own under `output`."""
     plans, names = {}, Counter(str(config["name"]) for config in configs)
     for number, (point, config) in enumerate(zip(points, configs, strict=True)):
         name = str(config["name"])

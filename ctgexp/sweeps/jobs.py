@@ -119,7 +119,7 @@ class WholeRun(Job):
 
 
 def _track_refusal(parent: TrackedRun, attempt: Attempt, outcome: Outcome) -> None:
-    """A job that failed before its run began still shows under the sweep, with the reason."""
+    """Show a job that failed before its run began under the sweep, with the reason."""
     with suppress(RunError), parent.child(outcome.name, "run", attempt.tags) as run:
         log_config(run, attempt.config)
         raise RunError(outcome.text)
@@ -127,7 +127,7 @@ def _track_refusal(parent: TrackedRun, attempt: Attempt, outcome: Outcome) -> No
 
 @contextmanager
 def _one_at_a_time(key: str, name: str) -> Iterator[None]:
-    """A worker can outlive the sweep that started it, and still be at this job."""
+    """Lock a job: a worker can outlive the sweep that started it, and still be at it."""
     lock = FileLock(cache_folder() / "locks" / f"{key}.lock")
     try:
         held = lock.acquire(timeout=0)

@@ -55,12 +55,12 @@ class Multirun:
         return _JOBS_ON_A_CLUSTER if self.on_cluster else 1
 
     def limit_workers(self, jobs: int) -> None:
-        """joblib divides the cores between its workers, so an idle worker would waste its share."""
+        """Start no more workers than jobs: joblib divides the cores, so an idle one would waste its share."""
         if self._launcher == "JoblibLauncher":
             self._master.hydra.launcher.n_jobs = max(1, min(self.workers, jobs))
 
     def ask_workers(self, questions: Sequence[Callable[[], _Answer]]) -> list[_Answer]:
-        """In joblib's workers if there are any: they must import torch anyway, and this process need not."""
+        """Call functions in joblib's workers, if any: they import torch anyway, and this process need not."""
         if self._launcher != "JoblibLauncher" or self.workers == 1:
             return [question() for question in questions]
         launcher = self._master.hydra.launcher  # with equal settings, joblib gives it the same workers

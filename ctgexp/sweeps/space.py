@@ -50,7 +50,7 @@ class Space:
 
     @property
     def identity(self) -> dict[str, str]:
-        """Unlike the description, it is the same however the space is spelt."""
+        """The space in a form that is the same however it is spelt."""
         return {key: _spelt(self.distributions[key]) for key in sorted(self._axes)}
 
     def draw(self, trial: optuna.Trial) -> Point:

@@ -33,7 +33,7 @@ _NOTICE = Notice(
 
 @dataclass(frozen=True)
 class Trial(Job):
-    """It tells the study its own result, which is thus kept even if the sweep's process is gone by then."""
+    """A trial as a job. It tells the study its own result, which so outlives the sweep's process."""
 
     study: StudyAddress
     metric: str

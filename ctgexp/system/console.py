@@ -38,7 +38,7 @@ def warn(text: str) -> None:
 
 
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, long_names: bool = False) -> None:
-    """With `long_names`, only the first column wraps on a narrow screen."""
+    """Print a table. With `long_names`, only the first column wraps on a narrow screen."""
     if len(rows) > _MOST_WRAPPED:
         widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
         lines = ("   ".join(map(set_cell_size, row, widths)).rstrip() for row in (header, *rows))

@@ -24,7 +24,7 @@ def encodable(text: str, encoding: str) -> str:
 
 
 def spell_out_on_standard_streams() -> None:
-    """For all that libraries print too. Only a command may do this: a caller's streams are theirs."""
+    """Spell out symbols in all output. Only a command may do this: a caller's streams are theirs."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_HANDLER)

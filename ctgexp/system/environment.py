@@ -1,4 +1,4 @@
-"""Where things are on this machine, and what the environment allows."""
+"""This machine's folders, and what the environment allows."""
 
 import os
 from collections.abc import Iterator, Mapping

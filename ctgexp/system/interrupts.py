@@ -15,7 +15,7 @@ _NO_SPACE = ("No space left on device", "Disk quota exceeded", "disk is full", "
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Inside, Ctrl-C and SIGTERM raise `Interrupted`, and a full disk raises `Outage`."""
+    """Turn Ctrl-C and SIGTERM into `Interrupted`, and a full disk into `Outage`."""
     try:
         with _raising_signals():
             yield
@@ -37,7 +37,7 @@ def _full_disk(error: BaseException | None) -> BaseException | None:
 
 @contextmanager
 def _raising_signals() -> Iterator[None]:
-    """Lightning would answer KeyboardInterrupt with an exit of its own, and SIGTERM with status 0."""
+    """Raise on signals. Lightning would answer Ctrl-C with an exit of its own, and SIGTERM with status 0."""
     quiet_until = 0.0
 
     def handle(number: int, frame: object) -> None:

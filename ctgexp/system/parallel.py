@@ -32,7 +32,7 @@ _pools: ContextVar[list[Any] | None] = ContextVar("pools", default=None)  # that
 
 
 def usable_cores() -> int:
-    """Within the limits of a container, of the CPU affinity and of a SLURM job."""
+    """Count the cores, within the limits of a container, of the CPU affinity and of a SLURM job."""
     from joblib import cpu_count
 
     granted = _count("SLURM_CPUS_PER_TASK") or _count("SLURM_CPUS_ON_NODE")

@@ -61,7 +61,7 @@ def check_plot(file: Path) -> None:
 
 
 def why_unwritable(folder: Path) -> str | None:
-    """None if files can be written into the absolute `folder`, which need not exist yet."""
+    """Say why no file can be written into the absolute `folder`, which need not exist yet; or None."""
     try:
         nearest = next(path for path in (folder, *folder.parents) if path.exists())
     except OSError as error:

@@ -33,7 +33,7 @@ _UNLABELLED_SHARE, _SIMULATED, _DROPOUT = 0.12, 24, 0.12
 
 
 def train(folder: Path, parts: Sequence[Part], updates: int = UPDATES) -> dict[str, Floats]:
-    """On these parts of FHRMA, its unlabelled recordings, and simulated labours for their bradycardias."""
+    """Train on these parts of FHRMA, its unlabelled recordings, and simulated bradycardias."""
     excerpts = [*marked_excerpts(folder, *parts), *map(_simulated, range(_SIMULATED))]
     unlabelled = unlabelled_recordings(folder) + [x.record for x in annotated_recordings(folder, *parts)]
     with threadpool_limits(1):  # so that the result does not depend on the number of cores
@@ -81,7 +81,7 @@ def _simulated(number: int) -> Marked:
 
 
 def _unbroken_as_true(record: Record) -> Marked:
-    """In an unselected recording, ten minutes at a fetal rate with no jump or dropout are hardly ever false.
+    """Mark as true ten minutes at a fetal rate with no jump or dropout, which are hardly ever false.
 
     They show the detector many more healthy fetuses than the excerpts do, which were chosen for their faults.
     """
@@ -106,7 +106,7 @@ def _with_plainly_true(excerpt: Marked) -> Marked:
 
 
 def _alter(rng: Generator, fhr: Signal, uc: Signal, mhr: Signal, false: Signal, other: Signal) -> None:
-    """In place. The marked excerpts hold few true bradycardias, and few mothers, so both are planted.
+    """Plant true bradycardias and mothers in place, since the marked excerpts hold few of either.
 
     `other` is the false signal of another excerpt.
     """

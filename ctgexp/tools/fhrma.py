@@ -85,7 +85,7 @@ def _rows(path: Path, parts: tuple[Part, ...]) -> dict[str, list[dict[str, str]]
 
 
 def _read(path: Path) -> Record:
-    """Unlike `ctgexp.read`, this refuses no excerpt, however false its rate."""
+    """Read an excerpt however false its rate, which `ctgexp.read` might refuse."""
     try:
         samples = np.frombuffer(path.read_bytes(), LAYOUTS[path.suffix], offset=4)
     except (OSError, ValueError, KeyError) as error:

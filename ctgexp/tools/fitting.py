@@ -47,6 +47,6 @@ def fit(draw: Draw, widths: Sequence[int], updates: int, dropout: float, seed: i
 
 
 def crop(values: Floats, start: int, steps: int, fill: float) -> Floats:
-    """`steps` rows from `start`, with `fill` for those beyond the end."""
+    """Take `steps` rows from `start`, with `fill` for those beyond the end."""
     part = values[start : start + steps]
     return np.concatenate([part, np.full((steps - len(part), values.shape[1]), fill, values.dtype)])

@@ -12,7 +12,7 @@ _REPEATED = (
 
 
 def with_model_first(metrics: Mapping[str, float]) -> dict[str, float]:
-    """Where baselines have sections, the model's main metrics are repeated in one that precedes them."""
+    """Repeat the model's main metrics in a section that precedes those of the baselines."""
     if not any("/" in name for name in metrics):
         return dict(metrics)
     return {**metrics, **{f"{_FIRST_SECTION}/{name}": metrics[name] for name in _REPEATED if name in metrics}}

@@ -37,7 +37,7 @@ def create_database(path: Path) -> None:
 
 
 def upgrade_database(path: Path) -> None:
-    """If an older MLflow made it. A backup stays beside it, and a failure leaves it as it was."""
+    """Upgrade a database of an older MLflow. A backup stays beside it, and a failure changes nothing."""
     found = _revision(path)
     if found in (None, _migrations().get_current_head()):
         return
@@ -70,13 +70,13 @@ def _migrate(path: Path) -> None:
 
 
 def _copy(source: Path, target: Path) -> None:
-    """In one transaction, which other processes see whole or not at all."""
+    """Copy a database in one transaction, which other processes see whole or not at all."""
     with opened(source) as reading, opened(target) as writing:
         reading.backup(writing)
 
 
 def _revision(path: Path) -> str | None:
-    """None for a file that is empty or damaged: connecting to it will say which."""
+    """Read the schema's revision; None for an empty or damaged file, as connecting to it will then say."""
     with suppress(sqlite3.DatabaseError, TypeError), opened(path) as database:
         return database.execute("SELECT version_num FROM alembic_version").fetchone()[0]
     return None

@@ -17,7 +17,7 @@ _RESULTS = "summary.json", "predictions.csv"
 
 
 def load_runs(references: Sequence[str] = ()) -> list[FinishedRun]:
-    """Each reference is a run, a folder of artifacts, or a sweep. With none, every finished run here."""
+    """Read runs, folders of artifacts or sweeps; with no reference, every finished run here."""
     if not references:
         from ctgexp.tracking.store import Store
 
@@ -40,7 +40,7 @@ def read_run(run: "RunFolder | TrackedRun") -> FinishedRun:
 
 
 def read_sound(runs: Iterable["TrackedRun"]) -> list[FinishedRun]:
-    """One damaged run should not hide the others."""
+    """Read the runs, with a warning for each damaged one, which should not hide the others."""
     sound = []
     for run in runs:
         try:

@@ -23,7 +23,7 @@ _INSTALL = """\
 
 
 def write_mlmodel(folder: Path, run_id: str, fields: Sequence[str], outputs: Mapping[str, str]) -> None:
-    """`fields` are the clinical inputs, and `outputs` the columns of the answer with their pandas types."""
+    """Write MLflow's files. `fields` are the clinical inputs, and `outputs` the answer's typed columns."""
     # The loader checks the signals. Given stricter types, MLflow would refuse a trace of whole numbers,
     # which many monitors write, and a request in which only some rows have contractions.
     inputs = [

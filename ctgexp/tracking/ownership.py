@@ -1,4 +1,4 @@
-"""Who started a run, and whether it may still be running, so that nobody takes over a colleague's."""
+"""Recording a run's owner and whether it may be running, so that nobody takes over a colleague's."""
 
 import getpass
 import json

@@ -27,7 +27,7 @@ _MAX_VALUE = 5000  # characters: MLflow refuses longer parameters and tags
 
 
 class TrackedRun:
-    """As a context manager, it ends FINISHED, FAILED on an error, or KILLED on an interruption."""
+    """A run in the store. As a context manager, it ends FINISHED, FAILED on an error, or else KILLED."""
 
     def __init__(self, client: MlflowClient, info: Any) -> None:
         self.client, self._info = client, info
@@ -142,7 +142,7 @@ class TrackedRun:
         return scheme == "file" or len(scheme) < 2  # one letter is a drive on Windows
 
     def location(self, artifact: str) -> str:
-        """Where to find an artifact: a path if it is on this machine, or else a URI."""
+        """Say where an artifact is: a path if it is on this machine, or else a URI."""
         uri = self._info.artifact_uri
         if self._is_local:
             return str((path_of_uri(uri) if uri.startswith("file:") else Path(uri)) / artifact)

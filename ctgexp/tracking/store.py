@@ -35,7 +35,7 @@ def tracking_uri() -> str:
 
 
 class Store:
-    """`./mlflow.db` with artifacts in `./mlruns`, unless MLFLOW_TRACKING_URI names another."""
+    """The store of runs: `./mlflow.db` and `./mlruns`, unless MLFLOW_TRACKING_URI names another."""
 
     def __init__(self, *, create: bool = True) -> None:
         self.uri = tracking_uri()
@@ -59,7 +59,7 @@ class Store:
         return self._database.parent if self._database else None
 
     def _lock(self) -> AbstractContextManager[object]:
-        """Two processes that create the database, or an experiment, at once would crash."""
+        """Lock the store: two processes that create the database, or an experiment, at once would crash."""
         if self._database is None:
             return nullcontext()
         try:
@@ -144,7 +144,7 @@ class Store:
         return TrackedRun(self.client, (usable or matches)[0].info)
 
     def find_to_resume(self, reference: str, kind: str = "run") -> TrackedRun:
-        """As `find` does an unfinished run. But only its id finds one that may be somebody else's."""
+        """Find an unfinished run as `find` does. Only its id finds one that may be somebody else's."""
         matches = self._matches(reference, kind)
         if reference in ("latest", matches[0].info.run_name):
             if not (own := [run for run in matches if self._is_own(run)]):

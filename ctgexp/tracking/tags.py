@@ -45,7 +45,7 @@ def notice_tags(notices: Iterable[Notice]) -> dict[str, str]:
 
 
 def description_tag(paragraphs: Iterable[str]) -> dict[str, str]:
-    """MLflow renders it as Markdown, and it may quote users' ids, titles and paths."""
+    """Escape a description, which MLflow renders as Markdown, and which may quote users' text."""
     text = html.escape("\n\n".join(paragraphs), quote=False)
     return {"mlflow.note.content": _MARKDOWN.sub(r"\\\g<0>", text)}
 

@@ -87,7 +87,7 @@ class _Report:
 
 
 def _report(file: Path, read: Callable[[Path], Record], table: LevelTable, drawn: bool) -> _Report | str:
-    """A text is the reason why the file cannot be read."""
+    """Read and describe one file, or give the reason why it cannot be read."""
     try:
         reviewed = review(read(file), table)
     except InputError as error:

@@ -90,7 +90,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _recordings(paths: Sequence[Path], table: Path | None, fhr_column: str | None) -> list[Path]:
-    """Each recording once: a shell's `*` gives both halves of a WFDB pair."""
+    """List each recording once: a shell's `*` gives both halves of a WFDB pair."""
     files: dict[Path, Path] = {}
     for path in paths:
         is_folder = os.path.isdir(path)  # noqa: PTH112 (never raises)
@@ -160,7 +160,7 @@ def _headline(ensemble: Ensemble) -> str:
 
 
 def _listing(table: pd.DataFrame, rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
-    """Files that share an id go by their path."""
+    """Make the rows of the table. Files that share an id go by their path."""
     names = table["record"].mask(table["record"].duplicated(keep=False), table["file"])
     lines = [
         [name, f"{row['score']:.3f}", row["class"], " ".join(row["notes"])]
@@ -218,7 +218,7 @@ def _write_report(
 
 
 def _raise_for_failures(rows: Sequence[Row]) -> None:
-    """A recording that is too short is an answer. A file or field that the user can mend is an error."""
+    """Raise for a file or field that the user can mend. A recording that is too short is an answer."""
     if problems := [row["problem"] for row in rows if "problem" in row]:
         raise InputError(f"{len(problems):,} of {len(rows):,} files have no score\n{list_problems(problems)}")
     if not any("score" in row for row in rows):

@@ -1,4 +1,4 @@
-"""From the channels that may hold a signal to the one that does."""
+"""Choosing the channel that holds a signal, among those that may."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class Signals:
 def named_signals(
     names: Sequence[str], load: Callable[[Sequence[int]], list[Signal]], options: ReadOptions, remedy: str
 ) -> Signals:
-    """From a file of named channels. `load` gives those at some positions, at 4 Hz."""
+    """Take the signals from a file of named channels. `load` gives those at some positions, at 4 Hz."""
     fhr_at, uc_at = columns_for("fhr", names, options), columns_for("uc", names, options)
     if not fhr_at:
         raise InputError(
@@ -76,7 +76,7 @@ def add_maternal(signals: Signals, read: Callable[[], Signal], options: ReadOpti
 
 
 def doubt_unused(signals: Signals, spare: dict[int, str], options: ReadOptions) -> None:
-    """`spare` are the titles, by position, of the other columns that hold numbers."""
+    """Warn of unused columns. `spare` are the titles, by position, of the others that hold numbers."""
     unknown = {
         at: name for at, name in spare.items() if not (has_role(name, "fhr") or has_role(name, "time"))
     }

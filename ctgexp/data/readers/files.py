@@ -59,7 +59,7 @@ def refuse_large(size: float, subject: str, most: int = MAX_BYTES) -> None:
 
 
 def refuse_long_lines(content: bytes) -> None:
-    """Before anything cuts a line into cells, which take many times its size."""
+    """Refuse very long lines, before anything cuts them into cells, which take many times their size."""
     start = 0
     while (end := start + _LONGEST_LINE) < len(content):
         start = max(content.rfind(b"\n", start, end), content.rfind(b"\r", start, end)) + 1

@@ -19,7 +19,7 @@ _SPELLINGS = {"keyword": "{name}={value!r}", "flag": "--{flag} {value}", "settin
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """None leaves a choice to the file. A column is given by its title, or by its position from 1."""
+    """The user's choices for reading; None leaves one to the file. A column is a title, or counts from 1."""
 
     rate: float | None = None  # Hz, for a table whose times do not give it
     fhr_column: str | int | None = None

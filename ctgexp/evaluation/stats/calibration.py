@@ -36,7 +36,7 @@ def _undefined(weights: Floats) -> Floats:
 
 
 def _overlap(first: Floats, second: Floats) -> bool:
-    """Otherwise the scores are constant or separate the classes, and no finite slope fits best."""
+    """Tell whether the classes' scores overlap; otherwise no finite slope fits best."""
     return bool(min(first.max() - second.min(), second.max() - first.min()) > 1e-9)
 
 

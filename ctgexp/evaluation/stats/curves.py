@@ -29,7 +29,7 @@ def decision_curve(predictions: pd.DataFrame) -> pd.DataFrame:
 
 
 def calibration_curve(predictions: pd.DataFrame, most_groups: int = 10) -> pd.DataFrame:
-    """Equal groups by score: the mean `score`, the `share` of positives, and Wilson's 95% interval.
+    """Form equal groups by score: the mean `score`, the `share` of positives, and Wilson's 95% interval.
 
     The repeats are pooled, and a record counts once in an interval however often it was scored.
     """
@@ -45,7 +45,7 @@ def calibration_curve(predictions: pd.DataFrame, most_groups: int = 10) -> pd.Da
 
 
 def mean_roc(predictions: pd.DataFrame) -> tuple[Floats, Floats]:
-    """False positive rates, and the sensitivity at each."""
+    """Compute false positive rates, and the mean sensitivity at each."""
     curves = [
         np.interp(_GRID, np.append(0, fp / fp[-1]), np.append(0, tp / tp[-1]))
         for tp, fp in _counts(predictions)

@@ -32,13 +32,13 @@ def class_scores(predictions: pd.DataFrame) -> Floats:
 
 
 def measure(predictions: pd.DataFrame) -> dict[str, float]:
-    """Every metric of the pooled rows, averaged over repeats. An undefined one is left out."""
+    """Compute every metric of the pooled rows, averaged over repeats. An undefined one is left out."""
     values = _measurer(predictions)(np.ones((1, len(predictions))))
     return {name: float(value[0]) for name, value in values.items() if np.isfinite(value[0])}
 
 
 def applicable(metrics: Mapping[str, float], notices: Iterable[Notice]) -> dict[str, float]:
-    """Without those that mean nothing for scores which are no probabilities, if a notice says so."""
+    """Drop the metrics that need probabilities, if a notice says that the scores are none."""
     unfit = _OF_PROBABILITIES if any(notice.tag == NOT_PROBABILITIES for notice in notices) else ()
     return {name: value for name, value in metrics.items() if not name.startswith(unfit)}
 
@@ -59,7 +59,7 @@ def intervals(predictions: pd.DataFrame) -> dict[str, tuple[float, float]]:
 
 
 def measure_with_intervals(predictions: pd.DataFrame) -> dict[str, float]:
-    """With `NAME_low` and `NAME_high` beside each metric."""
+    """Compute every metric, with its interval as `NAME_low` and `NAME_high`."""
     metrics = measure(predictions)
     for name, (low, high) in intervals(predictions).items():
         if name in metrics:
@@ -97,7 +97,7 @@ def _measurer(predictions: pd.DataFrame) -> Measurer:
 
 
 def _positive_classes(classes: int) -> range:
-    """Beyond two classes, a metric is the mean of each class against the rest."""
+    """List the classes that count as positive in turn: beyond two, each against the rest."""
     return range(classes) if classes > 2 else range(1, 2)
 
 

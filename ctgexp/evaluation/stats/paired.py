@@ -35,7 +35,7 @@ class Difference:
 
 
 def paired_difference(first: pd.DataFrame, second: pd.DataFrame) -> Difference:
-    """Of two tables of predictions. Their folds and their numbers of repeats may differ."""
+    """Test the difference in AUC between two tables of predictions, whose folds and repeats may differ."""
     (shared, *positions) = np.intersect1d(
         first["record"].to_numpy(str), second["record"].to_numpy(str), return_indices=True
     )
@@ -73,7 +73,7 @@ def _auc_terms(table: pd.DataFrame, records: np.ndarray, patients: Ints) -> tupl
 
 
 def _delong(positive: Mask, score: Floats, patients: Ints) -> tuple[float, Floats]:
-    """A row's placement is the share of the other class that it is ranked correctly against."""
+    """Compute the AUC and each row's term. A placement is the share of the other class that a row beats."""
     sides = positive, ~positive
     counts = [len(np.unique(patients[side])) for side in sides]
     if min(counts) < 2:

@@ -1,4 +1,4 @@
-"""From an anomaly, which has no upper limit, to a score between 0 and 1."""
+"""Mapping an anomaly, which has no upper limit, to a score between 0 and 1."""
 
 from typing import NamedTuple
 

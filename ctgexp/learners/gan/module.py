@@ -18,7 +18,7 @@ MakeOptimizer = Callable[[Iterable[nn.Parameter]], Optimizer]
 
 
 class GanModule(EpochModule):
-    """Each batch is one step of the critic, and every `critic_steps`-th is one of the generator too.
+    """Trains a GAN: a step of the critic each batch, and of the generator every `critic_steps`-th.
 
     The generator that plays circles round the equilibrium. The one in `pair` is its moving average.
     """

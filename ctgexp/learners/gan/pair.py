@@ -41,7 +41,7 @@ class Pair(nn.Module):
         return torch.cat([self.generator(chunk) for chunk in codes.split(_CHUNK)])
 
     def forward(self, inputs: dict[str, Tensor]) -> Tensor:
-        """Both networks once, as in a step of training, by which the step's memory is estimated."""
+        """Run both networks once, as in a step of training, by which the step's memory is estimated."""
         real = inputs["image"]
         fake = self.generator(real.new_zeros(len(real), self.generator.latent))
         return self.critic(self.scale(real)) - self.critic(fake)

@@ -17,7 +17,7 @@ _CHUNK = 16
 
 @dataclass(kw_only=True)
 class ImageQuality:
-    """`extractor=auto` takes Inception where its weights can be had, then ResNet-18, then measures nothing.
+    """Measures generated images. `extractor=auto` takes Inception, ResNet-18 or nothing, as weights allow.
 
     `weights` is a local file for a named extractor. Distances in ResNet-18's features say so in their keys.
     """

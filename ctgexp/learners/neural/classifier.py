@@ -1,4 +1,4 @@
-"""Any classifying network, as a learner."""
+"""The learner that trains any classifying network."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -214,7 +214,7 @@ class Classifier(Learner):
             model.load_state_dict(tensors)
 
     def untrained(self, layout: Layout, seed: int) -> ScaledNetwork:
-        """Where training starts. A frozen backbone is the same for every seed, even at random weights."""
+        """Build the starting network. A frozen backbone is the same for every seed, even if random."""
         torch.manual_seed(seed)
         model = self._untrained(layout)
         if seed and model.frozen_input:
@@ -243,7 +243,7 @@ class Classifier(Learner):
 
 
 def _needed(model: ScaledNetwork, samples: Samples) -> Samples:
-    """Without the input whose frozen features are at hand."""
+    """Drop the input whose frozen features are at hand."""
     return samples.without_input(model.frozen_input) if FROZEN in samples.source else samples
 
 

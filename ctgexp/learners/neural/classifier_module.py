@@ -56,7 +56,7 @@ class Optimization:
 
 
 class ClassifierModule(EpochModule):
-    """With `patience`, stops once the validation loss has stalled that long, and keeps its best epoch."""
+    """Trains a classifier. With `patience`, it stops once validation stalls, and keeps its best epoch."""
 
     class_weights: Tensor
 

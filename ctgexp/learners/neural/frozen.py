@@ -21,7 +21,7 @@ _AT_ONCE = 32
 
 @dataclass(frozen=True, kw_only=True)
 class FrozenFeatures(Encoder):
-    """`encoder`, and then fixed layers. Nothing in them comes from a fold, so every fold may share them."""
+    """Applies `encoder`, and then fixed layers. Nothing in them comes from a fold, so all folds share it."""
 
     kind: ClassVar[str] = FROZEN
     encoder: Encoder

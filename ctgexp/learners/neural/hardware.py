@@ -30,7 +30,7 @@ def has_bf16(accelerator: object) -> bool:
 
 
 def plain_layout_on_mps(module: nn.Module, device: torch.device) -> nn.Module:
-    """On Apple's GPU, channels-last with batch norm crashes or gives wrong gradients (pytorch 175189)."""
+    """Avoid channels-last on Apple's GPU, where batch norm crashes or errs with it (pytorch 175189)."""
     return module.to(memory_format=torch.contiguous_format) if device.type == "mps" else module
 
 

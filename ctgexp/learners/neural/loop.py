@@ -29,7 +29,7 @@ _HISTORY = "history.json"
 def to_batch(
     samples: Samples, device: torch.device | str = "cpu", rng: np.random.Generator | None = None
 ) -> Batch:
-    """With `rng`, it is augmented."""
+    """Load samples as a batch of tensors, augmented if there is an `rng`."""
     arrays = samples.load_all(rng) | {VALUES: samples.values.astype(np.float32)}
     inputs = {name: torch.from_numpy(array).to(device) for name, array in arrays.items()}
     return inputs, torch.from_numpy(samples.labels).long().to(device)
@@ -89,7 +89,7 @@ class EpochModule(pl.LightningModule):
 
     @torch.no_grad()
     def evaluated(self, samples: Samples, function: Callable[[Batch], Output]) -> list[Output]:
-        """`function` of each batch of plain samples, without dropout and in the trainer's precision."""
+        """Apply `function` to each batch of plain samples, without dropout and in the trainer's precision."""
         self.eval()
         precision = self.trainer.precision_plugin
         with precision.forward_context():

@@ -44,7 +44,7 @@ class PretrainingModule(EpochModule):
         return loss + self.model.network.penalty()
 
     def measure_epoch(self) -> dict[str, float]:
-        """`val_r2` is the share of the targets' variance about their training means that it explains."""
+        """Measure `val_r2`: the explained share of the targets' variance about their training means."""
         if self.validation is None:
             return {}
         parts = self.evaluated(self.validation, lambda batch: self.model(batch[0]))

@@ -22,7 +22,7 @@ _WEIGHT_FILES = (".safetensors", ".pth", ".pt", ".bin")
 
 @dataclass(kw_only=True)
 class TimmClassifier(Classifier):
-    """`pretrained` is true, false, a file of weights, a run, or auto: true where the weights can be had.
+    """Trains on a timm backbone. `pretrained` is true, false, a file, a run, or auto: true if possible.
 
     With `stages`, the backbone ends early: its features are these stages' maps, each pooled over the image.
     """
@@ -90,7 +90,7 @@ class TimmClassifier(Classifier):
 
 @lru_cache(maxsize=2)
 def _frozen_backbone(settings: tuple[Any, ...], *key: object) -> torch.nn.Module:
-    """Every member of every fold gets the same one, and building it can take longer than fitting a head."""
+    """Build the backbone once for all members and folds: that can take longer than fitting a head."""
     with torch.random.fork_rng(devices=[]):
         torch.default_generator.manual_seed(0)
         return make_backbone(*settings)

@@ -136,7 +136,7 @@ def last_checkpoint(folder: Path) -> Path | None:
 
 @contextmanager
 def tended_workers(trainer: pl.Trainer) -> Iterator[None]:
-    """No worker outlives the block, and a worker's error reads as it would without workers."""
+    """End every worker with the block, and raise a worker's error as it would read without workers."""
     strategy = trainer.strategy
     if not isinstance(strategy, _LocalDdp):
         yield

@@ -50,7 +50,7 @@ def load_arrays(path: Path) -> dict[str, Any]:
 
 
 def load_format_1(path: Path) -> dict[str, Any]:
-    """From the JSON and arrays of a skops archive. No estimator is built, so its version is no matter."""
+    """Read the JSON and arrays of a skops archive. No estimator is built, so its version is no matter."""
     seen: dict[int, Any] = {}
 
     def read(node: dict[str, Any]) -> Any:
@@ -80,6 +80,6 @@ def load_format_1(path: Path) -> dict[str, Any]:
 
 
 def _tree(nodes: Any, values: Any, **_: Any) -> SimpleNamespace:
-    """With the public attributes of scikit-learn's Tree."""
+    """Rebuild a tree, with the public attributes of scikit-learn's Tree."""
     children = {"children_left": nodes["left_child"], "children_right": nodes["right_child"]}
     return SimpleNamespace(**children, feature=nodes["feature"], threshold=nodes["threshold"], value=values)

@@ -31,7 +31,7 @@ class Scale:
 
 @dataclass(frozen=True)
 class Perceptron:
-    """With one layer, a logistic regression."""
+    """A multilayer perceptron; with one layer, a logistic regression."""
 
     weights: list[Floats]  # each (inputs, outputs)
     biases: list[Floats]
@@ -131,7 +131,7 @@ def gaussian_kernel(rows: Floats, columns: Floats, gamma: Floats | float) -> Flo
 
 
 def as_arrays(fitted: Any) -> Any:
-    """From an estimator that one of our learners fits, or from its attributes as a format 1 file has them."""
+    """Convert an estimator that one of our learners fits, or its attributes from a format 1 file."""
     if isinstance(fitted, dict):
         return {name: as_arrays(part) for name, part in fitted.items()}
     if isinstance(fitted, list):

@@ -33,7 +33,7 @@ def foreign_types(path: Path) -> list[str]:
 
 
 def load_estimators(path: Path, features: int | None, trusted: Sequence[str] = ()) -> dict[str, Any]:
-    """`features` is the number of columns that the estimators get; None if a pipeline changes it."""
+    """Load and check estimators that get `features` columns; None if a pipeline changes that number."""
     skops = _skops()
     with naming_damage(path):
         estimators = skops.load(path, trusted=[*_ALLOWED, *trusted])

@@ -77,7 +77,7 @@ class Svm(_Resampled):
 
 @dataclass(kw_only=True)
 class RandomForest(_Resampled):
-    """`max_leaves` bounds the size of a saved model, however large the cohort."""
+    """A random forest. `max_leaves` bounds the size of a saved model, however large the cohort."""
 
     trees: Count = 100
     max_depth: Count | None = 40

@@ -15,7 +15,7 @@ _ROWS_PER_MEASURE = 500  # a small test fold is shuffled several times, to about
 def permutation_importance(
     score: Callable[[Floats], Floats], features: Floats, test: Samples, names: Sequence[str], seed: int
 ) -> tuple[list[str], Floats]:
-    """Each measure, and the record-wise AUC that is lost when it is shuffled between samples.
+    """Measure the record-wise AUC that is lost when each measure is shuffled between samples.
 
     Features named MEASURE@SPAN are shuffled together: one at a time, each would hide behind the others.
     """
@@ -39,6 +39,6 @@ def permutation_importance(
 
 
 def _mean_auc(positive: Mask, scores: Floats) -> float:
-    """From ranks, for all columns of (records, variants) at once."""
+    """Compute the AUC from ranks, for all columns of (records, variants) at once."""
     count = positive.sum()
     return float((rankdata(scores, axis=0)[positive].mean() - (count + 1) / 2) / (len(positive) - count))

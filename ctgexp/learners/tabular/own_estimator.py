@@ -1,4 +1,4 @@
-"""Any scikit-learn classifier or pipeline, as a learner."""
+"""The learner that wraps any scikit-learn classifier or pipeline."""
 
 import sys
 import warnings
@@ -78,7 +78,7 @@ class OwnEstimator(Learner):
         return []
 
     def _fit_as_it_allows(self, features: Floats, labels: Ints, seed: int) -> None:
-        """With named columns and missing values if it takes them, and else without."""
+        """Fit with named columns and missing values if the estimator takes them, and else without."""
         errors = []
         for impute, named in ((False, True), (True, True), (False, False), (True, False)):
             if impute and not np.isnan(features).any():
@@ -154,7 +154,7 @@ class OwnEstimator(Learner):
 
 
 def _is_among(name: str, definitions: Sequence[Any]) -> bool:
-    """Nothing is imported to find out."""
+    """Tell whether the estimator is of one of these kinds, without importing them."""
     module, _, attribute = name.rpartition(".")
     return any(getattr(sys.modules.get(module), attribute, None) is found for found in definitions)
 

@@ -109,7 +109,7 @@ class PhEnsemble(Tabular):
 
 
 def assign_inner_folds(train: Samples, folds: int, seed: int) -> Ints:
-    """Each sample's inner fold. Patients are dealt out class by class, so even a class of one is no error."""
+    """Assign each sample an inner fold. Patients are dealt out by class, so a class of one is no error."""
     worst, members = worst_labels(train.labels, train.patients)
     order = np.lexsort([np.random.default_rng(seed).random(len(worst)), worst])
     return (np.argsort(order) % folds)[members]

@@ -29,7 +29,7 @@ class Analysis:
 
     @property
     def summary(self) -> Mapping[str, Any]:
-        """Of its first run: for what they all share."""
+        """The summary of its first run, for what they all share."""
         return self.ranking.runs[0].summary
 
     @property
@@ -57,7 +57,7 @@ def data_title(summary: Mapping[str, Any]) -> str:
 def analyses(
     rankings: Sequence[Ranking], labels: Mapping[str, str], outcomes_of: Callable[[Ranking], Outcomes | None]
 ) -> list[Analysis]:
-    """`labels` replace the names of runs."""
+    """Make an analysis of each ranking. `labels` replace the names of runs."""
     names = [_names(ranking.runs) for ranking in rankings]
     known = {name for each in names for name in each}
     for name in labels.keys() - known:
@@ -86,7 +86,7 @@ def _records(ranking: Ranking, outcomes: Outcomes | None) -> tuple[pd.Series, pd
 
 
 def _all_metrics(run: FinishedRun) -> dict[str, float]:
-    """The first release stored no calibration."""
+    """Add the calibration, which the first release did not store."""
     if "calibration_intercept" in run.metrics or "brier" not in run.metrics:
         return run.metrics
     return run.measure(run.predictions) | run.metrics
@@ -112,7 +112,7 @@ def _differences(own: Mapping[str, Any], others: Sequence[Any], prefix: str = ""
 
 
 def _numbered(texts: Iterable[str]) -> list[str]:
-    """Each on one line, and no two alike."""
+    """Put each text on one line, and number those that are alike."""
     names: Counter[str] = Counter()
     for text in texts:
         name = plain = " ".join("".join(c if c.isprintable() else " " for c in text).split())

@@ -64,7 +64,7 @@ Draw = Callable[[Axes, Sequence[Styled]], None]
 
 
 def write_figures(folder: Path, analyses: Sequence[Analysis], subgroups: Sequence[pd.DataFrame]) -> None:
-    """`subgroups` has a table for each analysis."""
+    """Write every figure in every format. `subgroups` has a table for each analysis."""
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         for name, figure in _figures(analyses, subgroups):
@@ -138,7 +138,7 @@ def _panels(analyses: Sequence[Analysis], curve: _Curve) -> Figure:
 
 
 def _panel(figure: Figure, analysis: Analysis, curve: _Curve, *, titled: bool) -> tuple[Axes, int, int]:
-    """Also gives the lines of text above and below it."""
+    """Draw one panel. Returns it with the numbers of lines of text above and below it."""
     axes, binary = figure.add_axes((0, 0, 1, 1)), len(analysis.summary["classes"]) == 2
     models, texts = [], []
     for number, (run, style) in enumerate(zip(analysis.names, _STYLES, strict=False)):

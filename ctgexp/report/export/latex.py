@@ -64,7 +64,7 @@ class LatexTable:
 
 
 def escape(text: str) -> str:
-    """Nothing in `text` can become a command, or stop pdflatex."""
+    """Escape `text`, so that nothing in it can become a command, or stop pdflatex."""
     text = unicodedata.normalize("NFC", text)
     pairs = zip(text, f"{text[1:]} ", strict=False)
     return "".join("-{}" if c == following == "-" else _character(c) for c, following in pairs)
@@ -104,7 +104,7 @@ def floats(name: str, tables: Iterable[LatexTable]) -> str:
 
 
 def _pages(rows: Sequence[Row]) -> list[list[Row]]:
-    """Each begins with the header and the heading that its first row stands under, and none ends on one."""
+    """Split rows into pages. Each repeats the header and its heading, and none ends on one."""
     pages: list[list[Row]] = [[]]
     above: list[Row] = []
     for row in rows:

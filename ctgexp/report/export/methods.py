@@ -55,7 +55,7 @@ def methods_text(analyses: Sequence[Analysis], by: Sequence[Grouping]) -> str:
 
 
 def _text(value: object) -> str:
-    """Users' words cannot become Markdown or HTML."""
+    """Escape users' words, so that they cannot become Markdown or HTML."""
     return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
 
 
@@ -172,7 +172,7 @@ def _component(node: Any) -> str:
 
 
 def _setting(value: Any) -> str:
-    """A long table of numbers is no matter for a paragraph."""
+    """Word a setting, unless it is a long table of numbers."""
     text = _component(value)
     return text if len(text) < 80 or "_target_" in str(value) else "as in the run's config.yaml"
 

@@ -1,4 +1,4 @@
-"""In a blend, the runs that it is the mean of."""
+"""The section that lists the runs of a blend."""
 
 from ctgexp.report.content import RunInfo, Section, Table
 

@@ -1,4 +1,4 @@
-"""Who is in the result, and who is not."""
+"""The section on the included and the excluded records."""
 
 import pandas as pd
 

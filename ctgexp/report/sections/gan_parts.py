@@ -37,8 +37,8 @@ def section(run: RunInfo) -> Section | None:
         Table(["Class", "Part", *_TITLES], class_rows, "The share of each part among each class's images"),
     ]
     text = (
-        f"A part is one window of {testbed.pipeline.window.minutes:g} minutes, and part {scores['part'].max()} "
-        "is the nearest to birth. The percentages are the share of positives among a part's test images, and "
+        f"A part is one window of {testbed.pipeline.window.minutes:g} minutes, and the last is the "
+        "nearest to birth. The percentages are the share of positives among a part's test images, and "
         "among those that score highest and lowest. Read them against All, which is what chance gives."
     )
     files = {"gan_scores": scores, "gan_parts": by_part, "gan_parts_by_class": by_class}

@@ -1,4 +1,4 @@
-"""In an external validation, the recordings that the model had already seen."""
+"""The section on the recordings of a validation that the model had already seen."""
 
 from ctgexp.report.content import RunInfo, Section, Table
 from ctgexp.report.scorecard import MAIN_METRICS, TITLES, with_interval

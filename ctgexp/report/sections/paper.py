@@ -1,4 +1,4 @@
-"""For a preset: what its paper reports, beside what was measured here."""
+"""The section that sets what a preset's paper reports beside what was measured here."""
 
 from ctgexp.report.content import RunInfo, Section, Table
 from ctgexp.report.scorecard import TITLES, with_interval

@@ -64,7 +64,7 @@ def find_false_signal(record: Record, threshold: float = THRESHOLD, version: int
 
 
 def _breaks(rate: Signal, seen: Ints, bpm: float, seconds: float) -> Mask:
-    """For each second of signal: whether a jump or a dropout of over this size comes before it."""
+    """Mark each second of signal that follows a jump or a dropout of over this size."""
     steps, pauses = np.diff(rate[seen], prepend=np.inf), np.diff(seen, prepend=0)
     return (np.abs(steps) > bpm) | (pauses > seconds)
 

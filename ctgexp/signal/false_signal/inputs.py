@@ -76,7 +76,7 @@ def _against_mother(values: Floats, seen: Ints, mother: Signal) -> list[Floats]:
 
 
 def _running_median(values: Floats, every: int) -> Signal:
-    """Over 31 × `every` seconds of signal."""
+    """Take the running median over 31 × `every` seconds of signal."""
     # Padded here, since SciPy 1.17 reads beyond an array that is much shorter than the window.
     medians = median_filter(np.pad(values[::every], 15, "symmetric"), 31)[15:-15]
     return np.repeat(medians, every)[: len(values)]

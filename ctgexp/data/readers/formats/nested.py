@@ -49,7 +49,7 @@ PARSERS: dict[str, Callable[[Path, ReadOptions], Any]] = {
 
 
 def leaves(node: Any, name: Name = ()) -> Iterator[tuple[Name, Any]]:
-    """Each single value, and each sequence of single values."""
+    """Yield each single value, and each sequence of single values."""
     if len(name) > _DEEPEST:
         return
     if isinstance(node, dict):

@@ -42,7 +42,7 @@ class Channel:
 
     @property
     def specification(self) -> str:
-        """Its line after the file name, without any of the user's text."""
+        """Write the signal's line after the file name, without any of the user's text."""
         layout = f"{self.format}x{self.per_frame}:{self.skew}+{self.offset}"
         return f"{layout} {self.gain!r}({self.baseline}) 0 0 {self.first_value}"
 

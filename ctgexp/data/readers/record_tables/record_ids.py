@@ -1,4 +1,4 @@
-"""Where a table of records begins, which way round it stands, and which column names the records."""
+"""Finding where a table of records begins, which way round it stands, and its column of ids."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -27,7 +27,7 @@ _FEWEST_TO_OVERRULE = 3  # recordings: fewer may match another column than `reco
 
 
 def id_in(cell: str, ids: Ids = ()) -> str:
-    """Empty if it names none. A spreadsheet's `1001.0` or `1,001` is 1001, if only that is a recording."""
+    """Read a cell's id, if any. A spreadsheet's `1001.0` or `1,001` is 1001, if only that is a recording."""
     name = record_id(re.sub(r'^="(.*)"$', r"\1", cell.strip()))  # ="007" keeps the zeros in Excel
     if name in ids:
         return name

@@ -1,4 +1,4 @@
-"""Any table whose rows name records, as text: outcomes, or predictions."""
+"""Reading, as text, any table whose rows name records: outcomes, or predictions."""
 
 import re
 from dataclasses import dataclass, replace
@@ -46,7 +46,7 @@ class RecordRows:
 
 
 def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRows:
-    """`ids` are those of the recordings at hand, by which a column of any title is known to name them."""
+    """Read the rows. By the `ids` of the recordings at hand, a column of any title is known to name them."""
     with naming(path) as file:
         grids = open_grids(file, replace(options, sheet=None), as_shown=True)  # `sheet` is the recordings'
         grid, position = find_table(grids, options, ids)

@@ -54,7 +54,7 @@ class Cells:
 
 
 def numbers(column: Cells, problem: str) -> Signal:
-    """NaN where a value is missing. A comma is a decimal mark."""
+    """Parse the cells as numbers, with NaN where one is missing. A comma is a decimal mark."""
     if column.values is not None:
         return column.values
     try:
@@ -114,7 +114,7 @@ def _zone_seconds(part: re.Match[str]) -> int:
 
 
 def _day_numbers(column: Cells, dates: list[str], codes: Ints) -> Signal:
-    """Of the two readings of 01/02/2024, only one keeps a recording within days."""
+    """Number the days. Of the two readings of 01/02/2024, only one keeps a recording within days."""
     import pandas as pd
 
     with warnings.catch_warnings(action="ignore"):

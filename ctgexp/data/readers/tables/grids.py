@@ -68,7 +68,7 @@ class Grid:
 
 
 def open_grids(path: Path, options: ReadOptions, *, as_shown: bool = False) -> list[Grid]:
-    """`as_shown` keeps the leading zeros that a cell's format gives its number."""
+    """Open a file's sheets as text. `as_shown` keeps the leading zeros that a cell's format gives."""
     content = read_bytes(path)
     if is_workbook(content):
         return [Grid(rows, name) for name, rows in open_sheets(content, options, as_shown).items()]

@@ -25,7 +25,7 @@ class _Cells(Sequence[str]):
 
 
 def plain_columns(layout: TableColumns) -> dict[int, Cells] | None:
-    """Every column, or None if anything in the table needs a closer look."""
+    """Parse every column, or return None if anything in the table needs a closer look."""
     grid, separator = layout.grid, layout.grid.separator
     quoted_line_ends = any("\n" in cell for row in grid.head[: layout.start] for cell in row)
     if not 0 < len(grid.utf8) <= _LARGEST_FILE or quoted_line_ends:

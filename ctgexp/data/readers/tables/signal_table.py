@@ -167,7 +167,7 @@ def _fit(row: Row, layout: TableColumns, position: int) -> Row:
 
 
 def _samples(layout: TableColumns, cells: dict[int, list[str]], empty: list[int]) -> Columns:
-    """Without the rows that are no samples."""
+    """Drop the rows that are no samples."""
     kept = np.ones(len(cells[layout.fhr[0]]), dtype=bool)
     kept[empty] = False
     if layout.time is not None:

@@ -18,7 +18,7 @@ def refuse_totals(column: Cells, fhr: Signal) -> None:
 
 
 def doubt_blanks(columns: Sequence[Cells], fhr: Signal) -> list[str]:
-    """Without times, a blank row is a lost sample. Warn where it looks more like the table's layout."""
+    """Warn where blank rows, which without times are lost samples, look more like the table's layout."""
     lost = {row: columns[0].cells[row].strip() for row in np.flatnonzero(np.isnan(fhr)).tolist()}
     blank = [row for row in lost if not any(column.cells[row].strip("- ") for column in columns)]
     if not blank:

@@ -1,4 +1,4 @@
-"""Where the samples of a table begin, and which column holds what."""
+"""Finding where the samples of a table begin, and which column holds what."""
 
 import re
 from collections.abc import Sequence
@@ -147,7 +147,7 @@ def _number(cell: str) -> float | None:
 
 
 def _untitled(grid: Grid, start: int, width: int, options: ReadOptions) -> TableColumns:
-    """Without titles, a table is one column of FHR; or times, FHR and perhaps UC, as rdsamp writes them."""
+    """Assign untitled columns: FHR alone; or times, FHR and perhaps UC, as rdsamp writes them."""
     rows = [row for row in grid.head[start:] if row]
     while width > 3 and not any("".join(row[width - 1 : width]).strip() for row in rows):  # a last separator
         width -= 1

@@ -1,4 +1,4 @@
-"""From a column of times to when each sample was taken."""
+"""Working out from a column of times when each sample was taken."""
 
 import re
 
@@ -65,7 +65,7 @@ def sample_times(
 
 
 def _both_readings(column: Cells, period: float, options: ReadOptions) -> str:
-    """Without the file's length, so that one line serves a whole folder."""
+    """Word both readings of the times, without the file's length, so that one line serves a folder."""
     unit = min(SECONDS_IN, key=lambda name: abs(SECONDS_IN[name] - period))
     return (
         f"{column.title} rises by 1 a row, and is read as {1 / period:g} Hz: 240 rows are "
