@@ -54,6 +54,7 @@ nav:
       - clinical.md
       - features.md
   - Reference:
+      - glossary.md
       - api.md
       - performance.md
   - Develop:

@@ -50,5 +50,6 @@ def _cold(tree: Path, *arguments: str) -> float:
 def _unpacked(folder: Path) -> Path:
     archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE])
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="tar")
+        files.extraction_filter = getattr(tarfile, "tar_filter", None)  # Python 3.11.2 has none
+        files.extractall(folder)
     return folder

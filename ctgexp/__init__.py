@@ -22,25 +22,7 @@ if TYPE_CHECKING:
 
 sys.meta_path.insert(0, FormerPaths())
 
-__version__ = "0.1.0"
-__all__ = [
-    "InputError",
-    "Record",
-    "blend",
-    "compare",
-    "encode",
-    "evaluate",
-    "evaluate_predictions",
-    "export",
-    "features",
-    "folds",
-    "load_cohort",
-    "load_model",
-    "pretrain",
-    "read",
-    "run",
-    "timeline",
-]
+__version__ = "0.2.0"
 _MODULES = {
     "api.data": ("features", "folds", "load_cohort"),
     "api.evaluation": ("compare", "evaluate", "evaluate_predictions", "run"),
@@ -51,6 +33,7 @@ _MODULES = {
     "data.record": ("Record",),
     "errors": ("InputError",),
 }
+__all__ = sorted(name for names in _MODULES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

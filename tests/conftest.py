@@ -1,4 +1,4 @@
-"""Every test runs offline, in an empty folder, with a cache of its own."""
+"""Every test runs offline, in an empty folder, and shares its worker's store and cache."""
 
 import os
 from pathlib import Path
@@ -35,10 +35,16 @@ def database(tmp_path_factory):
 def workspace(tmp_path, database, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CTGEXP_DATA", str(_DATA))
-    monkeypatch.setenv("CTGEXP_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("CTGEXP_CACHE", str(database.with_name("cache")))
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{database}")
     monkeypatch.setenv("COLUMNS", "200")
     return tmp_path
+
+
+@pytest.fixture
+def cold_cache(workspace, monkeypatch):
+    """An empty cache, in the folder `cache`."""
+    monkeypatch.setenv("CTGEXP_CACHE", str(workspace / "cache"))
 
 
 @pytest.fixture

@@ -11,6 +11,8 @@ from nbclient import NotebookClient
 import ctgexp
 from tests.helpers import compile_latex
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 DOCUMENTED = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts)

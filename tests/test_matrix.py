@@ -1,6 +1,7 @@
-"""Every model in `conf/`, alone and with every image encoder."""
+"""Every model in `conf/`, alone and with image encoders."""
 
 from functools import cache
+from itertools import cycle, islice
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from ctgexp.data.simulator import simulate
 from ctgexp.learners.base import FitContext
 from tests.helpers import TINY, choices_where, config_of, samples_of, tiny_model
 
+pytestmark = pytest.mark.slow
+
 IMAGE_ENCODERS = choices_where("encoder", lambda encoder: encoder.kind == "image")
 IMAGE_MODELS = choices_where("model", lambda learner: "image" in learner.inputs)
 
@@ -22,9 +25,16 @@ def records():
     return [simulate(number).record for number in range(12)]
 
 
-@pytest.mark.parametrize("encoder", IMAGE_ENCODERS)
-@pytest.mark.parametrize("model", IMAGE_MODELS)
-def test_every_image_encoder_runs_with_every_image_model(workspace, monkeypatch, model, encoder):
+# A model sees only an image's shape, so each encoder and each model need to stand in one pair.
+PAIRS = list(
+    islice(zip(cycle(IMAGE_MODELS), cycle(IMAGE_ENCODERS)), max(map(len, (IMAGE_MODELS, IMAGE_ENCODERS))))
+)
+
+
+@pytest.mark.parametrize(
+    ("model", "encoder"), sorted({*PAIRS, *((model, "stack") for model in IMAGE_MODELS)})
+)
+def test_image_encoders_run_with_image_models(workspace, monkeypatch, model, encoder):
     monkeypatch.setattr(pl.Trainer, "save_checkpoint", lambda *_, **__: None)  # a third of a gigabyte each
     overrides = f"model={model}", f"encoder={encoder}", "window.minutes=5", "window.count=1"
     pipeline, learner = build_model(config_of(*overrides, *tiny_model(model)))

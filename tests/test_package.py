@@ -4,7 +4,12 @@ import ast
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
+
+from ctgexp._moved import MODULES
+from ctgexp.system import versions
 
 ROOT = Path(__file__).parents[1]
 # Every module and package of ctgexp. Each may import only those before it.
@@ -56,3 +61,19 @@ def test_the_wheel_holds_the_configs_and_presets(workspace):
         < sum(path.stat().st_size for path in workspace.glob("ctgexp/signal/false_signal/weights/*.npz"))
         < 1e6
     )
+
+
+def test_the_commit_is_known_in_a_checkout_and_after_an_install_from_git(monkeypatch):
+    recorded = SimpleNamespace(read_text=lambda name: '{"vcs_info": {"commit_id": "0123456789abcdef"}}')
+    monkeypatch.setattr(versions, "distribution", lambda name: recorded)
+    if (ROOT / ".git").exists():
+        head = subprocess.check_output(["git", "-C", ROOT, "rev-parse", "HEAD"], text=True)
+        assert versions.versions.__wrapped__()["commit"].startswith(head[:12])
+    monkeypatch.setattr(versions, "_commit", lambda folder: None)
+    assert versions.versions.__wrapped__()["commit"] == "0123456789ab"
+
+
+def test_former_module_paths_give_the_present_modules():
+    assert [was for was, now in MODULES.items() if import_module(was) is not import_module(now)] == []
+    command = [sys.executable, "-m", "ctgexp.learners.trace", "--help"]
+    assert "--updates" in subprocess.check_output(command, text=True)

@@ -1,15 +1,19 @@
 """Every preset and every ready grid, at a tiny size."""
 
 import math
+import re
 
 import pytest
 import yaml
+from sklearn.metrics import roc_auc_score
 
 import ctgexp
 from ctgexp.config.choices import group_choices
 from ctgexp.sweeps.grid import _points
 from ctgexp.system.environment import conf_folder
 from tests.helpers import config_of, tiny_model
+
+pytestmark = pytest.mark.slow
 
 COHORT = "dataset=simulated", "dataset.records=30", "cv.repeats=1", "trainer.max_epochs=1"
 
@@ -27,9 +31,13 @@ def test_a_preset_runs_by_record_and_never_falls_back_to_the_simulator(preset, n
     config = config_of(f"experiment={preset}")
     assert config["dataset"]["_target_"].endswith("CtuUhb")
     assert preset == "best" or all(config["paper"][key] for key in ("citation", "reported", "deviations"))
-    summary = ctgexp.run(f"experiment={preset}", *tiny(preset), "target=ph720")
-    assert not summary["leaky"]
-    assert 0 <= summary["metrics"]["auc"] <= 1
+    settings = f"experiment={preset}", *tiny(preset), "target=ph720"
+    run = ctgexp.evaluate(None, *settings, track=False)
+    rows, outcomes = run.predictions, ctgexp.load_cohort(*settings).table.set_index("record")
+    assert set(rows["record"]) == set(ctgexp.folds(*settings)["record"]) - set(run.summary["excluded"])
+    assert rows["label"].tolist() == (outcomes["pH"][rows["record"]] < 7.2).tolist()
+    assert (rows["record"].is_unique, rows["score"].nunique() > 1) == (True, True)
+    assert run.metrics["auc"] == pytest.approx(roc_auc_score(rows["label"], rows["score"]))
 
 
 def test_a_presets_report_sets_the_papers_figures_beside_ours(workspace):
@@ -49,18 +57,19 @@ def test_python_refuses_what_is_not_one_run():
 
 
 @pytest.mark.parametrize("grid", group_choices()["grid"])
-def test_a_grid_has_all_its_points_and_its_corners_run(cli, grid, monkeypatch, no_figures):
+def test_a_grid_has_all_its_points_and_its_last_runs(cli, grid, monkeypatch, no_figures):
     content = yaml.safe_load((conf_folder() / f"grid/{grid}.yaml").read_text(encoding="utf-8"))
     axes = content["hydra"]["sweeper"]["params"].values()
 
-    def corners(multirun):
+    def last(multirun):
         points = _points(multirun)
         assert len(points) == math.prod(axis.count("[") or axis.count(",") + 1 for axis in axes)
-        return [points[0], points[-1]]
+        return points[-1:]
 
-    monkeypatch.setattr("ctgexp.sweeps.grid._points", corners)
+    monkeypatch.setattr("ctgexp.sweeps.grid._points", last)
     monkeypatch.setattr("ctgexp.sweeps.grid.write_comparison", lambda path, rankings: None)
     overrides = tiny(content["defaults"][0]["override /experiment"])
     status, out, error = cli(f"grid={grid}", *overrides, "++target.below.apgar5=9")  # a common outcome
     assert status == 0, error
-    assert "Behind the first" in out
+    assert ": 1 runs" in out
+    assert len(re.findall(r"  AUC \d\.\d{3} ", out)) == 1

@@ -1,3 +1,5 @@
+import pytest
+
 import ctgexp
 from ctgexp.config.choices import group_choices
 from reproduce.measured import FILE, update_measured
@@ -5,6 +7,8 @@ from reproduce.pages import write_pages
 from reproduce.plan import Board, Job, Plan, System, read_plan
 from reproduce.runs import finished_runs
 from tests.helpers import TINY
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_plan_covers_every_preset_and_gives_every_model_the_same_folds():

@@ -13,6 +13,8 @@ from ctgexp.learners.neural.classifier import Classifier
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache")]
+
 METRICS = "auc auc_low auc_high auc_fold_mean auc_fold_sd pr_auc accuracy balanced_accuracy sensitivity "
 METRICS += "specificity ppv npv f1 brier tpr_at_fpr05 tpr_at_fpr10 tpr_at_fpr15 tpr_at_fpr20 "
 METRICS += "calibration_slope calibration_intercept"

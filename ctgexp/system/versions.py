@@ -1,9 +1,11 @@
 """The versions of the code and libraries behind a run."""
 
+import json
 import platform
 import subprocess
+from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, distribution, version
 from pathlib import Path
 
 import ctgexp
@@ -30,7 +32,7 @@ def versions() -> dict[str, str]:
         "source": fingerprint([sha256_of(path) for path in sorted(package.rglob("*.py"))]),
         "python": platform.python_version(),
     }
-    if commit := _commit(package.parent):
+    if commit := _commit(package.parent) or _installed_commit():
         found["commit"] = commit
     return found | {name: version(name) for name in _LIBRARIES}
 
@@ -43,3 +45,12 @@ def _commit(checkout: Path) -> str | None:
         return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
     except OSError:  # git is not installed
         return None
+
+
+def _installed_commit() -> str | None:
+    """Read the commit that pip records when it installs from a git address."""
+    with suppress(PackageNotFoundError, KeyError, ValueError):
+        return json.loads(distribution("ctgexp").read_text("direct_url.json") or "")["vcs_info"]["commit_id"][
+            :12
+        ]
+    return None

@@ -21,6 +21,8 @@ import ctgexp
 from ctgexp.encoders.base import FeatureEncoder
 from tests.helpers import SMALL
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 

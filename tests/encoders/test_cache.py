@@ -24,6 +24,8 @@ from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windowing
 from tests.helpers import config_of
 
+pytestmark = pytest.mark.usefixtures("cold_cache")
+
 PIPELINE = Pipeline(Cleaning({}), Windowing(10, count=2), [Gasf(size=8)])
 
 

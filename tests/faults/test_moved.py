@@ -23,6 +23,8 @@ from ctgexp.tracking.run import experiment_ids
 from ctgexp.tracking.store import Store
 from tests.helpers import SMALL
 
+pytestmark = pytest.mark.usefixtures("cold_cache")
+
 TREE = *SMALL, "model=decision_tree"
 
 

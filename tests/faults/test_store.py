@@ -15,6 +15,8 @@ from ctgexp.types import Notice
 from tests.helpers import TINY
 from tests.processes import exit_status, start
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache")]
+
 
 @pytest.mark.parametrize(("scheme", "listening"), [("http", False), ("http", True), ("postgresql", False)])
 def test_an_unreachable_store_is_reported_before_any_data_is_read(cli, monkeypatch, scheme, listening):

@@ -19,6 +19,8 @@ from ctgexp.learners.gan.module import GanModule
 from ctgexp.learners.gan.objectives import Dcgan, Wgan, WganGp
 from tests.helpers import samples_of
 
+pytestmark = pytest.mark.slow
+
 LAYOUT = Layout({"image": (2, 16, 16)}, {"image": "ab"}, 2)
 
 

@@ -19,6 +19,8 @@ from ctgexp.runs.train import checked_testbed, fold_plan
 from tests.helpers import SMALL, config_of
 from tests.processes import run_until_killed
 
+pytestmark = pytest.mark.slow
+
 BRIEF = "target=ph720", "cv.folds=2", "window.minutes=2", "trainer.max_epochs=2", "model.members=1"
 FRESH, CACHED = ("model=fhr_net",), ("model=cnn8", "encoder=trace", "image_size=32")
 

@@ -7,6 +7,8 @@ from ctgexp.config.setup import build_model
 from ctgexp.errors import InputError
 from tests.helpers import config_of
 
+pytestmark = pytest.mark.slow
+
 
 def prepared(*overrides, recipe="plain"):
     pipeline, learner = build_model(

@@ -22,6 +22,8 @@ from ctgexp.tracking.store import Store
 from tests.helpers import SMALL, config_of
 from tests.model.saved import SAVED, labour
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def quick(monkeypatch, no_figures):

@@ -20,6 +20,8 @@ from ctgexp.config.upgrade import settings
 from ctgexp.data.simulator import simulate
 from tests.helpers import SMALL
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 RELEASE = "99fddab"
 _SCRIPT = """
@@ -54,7 +56,8 @@ def released(tmp_path_factory):
         pytest.skip("needs the git history")
     folder = tmp_path_factory.mktemp("released")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="tar")
+        files.extraction_filter = getattr(tarfile, "tar_filter", None)  # Python 3.11.2 has none
+        files.extractall(folder)
     return folder
 
 

@@ -14,6 +14,8 @@ import ctgexp
 from ctgexp.analysis.subgroups import Grouping
 from tests.helpers import SMALL, compile_latex
 
+pytestmark = pytest.mark.usefixtures("cold_cache")
+
 SITES = ["=A&B_1 $x$"] * 50 + ["Plzeň 100%"] * 34 + ["small"] * 6
 DATA = "dataset=folder", "dataset.path=data", "cv.folds=2"
 

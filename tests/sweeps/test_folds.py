@@ -3,11 +3,14 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import ctgexp
 from ctgexp.sweeps.multirun import LostJobs, Multirun
 from ctgexp.tracking.store import Store
 from tests.helpers import SMALL
+
+pytestmark = pytest.mark.slow
 
 SETTINGS = "model=random_forest", "model.trees=5", *SMALL, "cv.repeats=2"
 JOBLIB = "hydra/launcher=joblib", "hydra.launcher.n_jobs=2"

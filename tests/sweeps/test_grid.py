@@ -12,6 +12,8 @@ from ctgexp.learners.neural.classifier import Classifier
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache")]
+
 pytestmark = pytest.mark.usefixtures("no_figures")
 SMALL = *TINY, "image_size=12"
 STUDY = """\

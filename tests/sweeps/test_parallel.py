@@ -17,6 +17,8 @@ from ctgexp.config.setup import build_setup
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def listening():

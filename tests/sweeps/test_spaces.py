@@ -5,6 +5,8 @@ from ctgexp.config.choices import group_choices
 from ctgexp.config.setup import build_model
 from ctgexp.sweeps.space import Space
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def multirun_of(cli, monkeypatch):
