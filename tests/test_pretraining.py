@@ -17,9 +17,7 @@ from ctgexp.tracking.store import Store
 from tests.helpers import TINY, config_of
 from tests.processes import run_until_killed
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache")]
-
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache"), pytest.mark.usefixtures("no_figures")]
 NET = "model=fhr_net", "window.minutes=5", "model.members=1"
 QUICK = "window.count=2", "trainer.max_epochs=3", "encoder@pretrain.targets=baseline_trend"
 PRETRAIN = "pretrain", *NET, *QUICK, "dataset=simulated", "dataset.records=10"

@@ -32,7 +32,7 @@ def read_run(run: "RunFolder | TrackedRun") -> FinishedRun:
     with ExitStack() as stack:
         summary, predictions = (stack.enter_context(run.artifact(name)) for name in _RESULTS)
         if isinstance(run, RunFolder) and not summary.is_file():
-            raise InputError(f"{run.name} is a model without its run. Run `ctgexp validate` on it first.")
+            raise InputError(f"{run.name} is no finished run, but a model. Run `ctgexp validate` first.")
         config = None
         with suppress(InputError), run.artifact("config.yaml") as path:  # a result needs no settings
             config = read_config(path)

@@ -48,7 +48,7 @@ def locate(reference: str | Path, *, pretraining: bool = False) -> "RunFolder | 
     except InputError:
         if given.exists() or len(given.parts) > 1:
             raise InputError(
-                f"{reference} is no finished run and no model: give a run's id or name, latest, or a folder "
-                "that holds summary.json or model.json."
+                f"{reference} is no finished run, and is no model: give a run's id or name, latest, or a "
+                "folder that holds summary.json or model.json."
             ) from None
         raise

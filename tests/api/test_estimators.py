@@ -21,9 +21,7 @@ import ctgexp
 from ctgexp.encoders.base import FeatureEncoder
 from tests.helpers import SMALL
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_figures")]
 
 
 class Levels(FeatureEncoder):

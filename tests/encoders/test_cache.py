@@ -114,12 +114,15 @@ def test_the_least_recently_used_entries_go_but_never_one_in_use(workspace, monk
     assert held.inputs["image"].shape == (6, 1, 8, 8)
 
 
+@pytest.mark.slow
 def test_the_key_covers_every_module_that_shapes_an_input():
     record, ran = simulate(0).record.cut(slice(-15_000, None)), set()
     choices = [f"{group}={name}" for group in ("encoder", "clean") for name in group_choices()[group]]
     for config in map(config_of, choices):
         clean, window, encoder = (build(config[key], key) for key in ("clean", "window", "encoder"))
-        pipeline = Pipeline(clean, replace(window, count=1, minutes=10), [encoder])
+        pipeline = Pipeline(
+            clean, replace(window, count=1, minutes=getattr(encoder, "minutes", 10)), [encoder]
+        )
         sys.setprofile(lambda frame, *_: ran.add(frame.f_code.co_filename))
         try:
             pipeline.encode(pipeline.windows(record))

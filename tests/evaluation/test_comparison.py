@@ -71,6 +71,7 @@ def test_an_empty_interval_of_the_first_release_is_read_as_the_exact_one(workspa
     )
 
 
+@pytest.mark.slow
 def test_a_grid_over_seeds_ends_with_one_row(cli, no_figures):
     status, out, _ = cli("-m", "model=decision_tree", "seed=0,1", "name=seeded", *SMALL, "output=out")
     assert (status, "seeded, mean of 2 seeds" in out, "better" in out) == (0, True, False)

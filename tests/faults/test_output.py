@@ -4,6 +4,8 @@ import base64
 import json
 from pathlib import Path
 
+import pytest
+
 from ctgexp.system.output import clear_output, write_output
 from tests.helpers import SMALL
 
@@ -30,6 +32,7 @@ def test_a_second_run_replaces_the_first_and_nothing_else(cli, no_figures):
     assert names() == names(Path("fresh")) | {"notes.txt", "model/notes.txt"}
 
 
+@pytest.mark.slow
 def test_a_smaller_grid_leaves_nothing_of_a_larger_one(cli, no_figures):
     for seeds in ("1,2", "3"):
         assert cli("-m", *SMALL, "model=decision_tree", f"name=choice({seeds})", "output=out")[0] == 0

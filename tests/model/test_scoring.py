@@ -111,6 +111,7 @@ def endpoint(workspace):
         server.wait()
 
 
+@pytest.mark.slow
 def test_one_score_from_the_command_line_python_the_endpoint_and_a_copy(model, cli, workspace, endpoint):
     record = labour()
     (score,) = model.predict([record])

@@ -12,9 +12,7 @@ from ctgexp.learners.neural.classifier import Classifier
 from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache")]
-
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache"), pytest.mark.usefixtures("no_figures")]
 SMALL = *TINY, "image_size=12"
 STUDY = """\
 # @package _global_

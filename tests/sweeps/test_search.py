@@ -14,9 +14,7 @@ from ctgexp.tracking.store import Store
 from tests.helpers import TINY
 from tests.processes import run_until_killed
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache")]
-
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("cold_cache"), pytest.mark.usefixtures("no_figures")]
 SEARCH = "-m", "hydra/sweeper=optuna", *TINY, "image_size=12", "model.members=1"
 RATE = "model.lr=tag(log,interval(1e-4,1e-1))"
 
