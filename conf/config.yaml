@@ -2,6 +2,7 @@
 defaults:
   - _self_
   - dataset: auto
+  - cohort: all
   - target: ph715
   - clean: default
   - window: default
@@ -15,6 +16,7 @@ defaults:
   - sweep: null
   - experiment: null
   - grid: null
+  - task: null
 
 seed: 0  # of training; cv.seed draws the folds
 name: ${choices.model}-${choices.encoder}

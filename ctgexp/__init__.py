@@ -30,6 +30,13 @@ _MODULES = {
     "api.finished_runs": ("blend", "timeline"),
     "api.pretraining": ("pretrain",),
     "api.recordings": ("encode", "load_model", "read"),
+    "api.benchmarking": ("benchmark",),
+    "api.agreement": ("agreement",),
+    "api.parameters": ("parameters",),
+    "api.probing": ("probe",),
+    "api.recalibration": ("recalibrate", "validate"),
+    "api.viewing": ("view",),
+    "evaluation.stats.sample_size": ("sample_size",),
     "data.record": ("Record",),
     "errors": ("InputError",),
 }

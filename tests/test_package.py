@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = (
     *("types", "errors", "system", "data", "signal", "interpretation", "encoders", "networks", "learners"),
     *("evaluation", "analysis", "report", "config", "tracking", "inference", "model", "runs", "sweeps"),
-    *("api", "cli", "tools"),
+    *("viewer", "api", "cli", "tools"),
 )
 LIBRARY_USERS = {
     "mlflow": {"tracking"},

@@ -16,7 +16,13 @@ from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import NOT_PROBABILITIES, NOT_SAVED, Findings
 from ctgexp.types import Floats, Notice
 
-_FOUND_ANEW = ("constant", "training_overlap", "incomplete_blend", NOT_SAVED)  # the tags of notices
+_FOUND_ANEW = (
+    "constant",
+    "training_overlap",
+    "incomplete_blend",
+    "exclusions_differ",
+    NOT_SAVED,
+)  # the tags of notices
 
 
 def check_blendable(runs: Sequence[FinishedRun]) -> None:

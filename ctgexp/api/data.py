@@ -11,14 +11,14 @@ import pandas as pd
 from ctgexp.api.composing import compose
 from ctgexp.config.build import build
 from ctgexp.config.compose import Config
-from ctgexp.config.setup import input_notices
+from ctgexp.config.setup import input_notices, load_data
 from ctgexp.data.cohort import Cohort, Entry
 from ctgexp.data.record import Record
 from ctgexp.encoders.cache import encode_records
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.folds import record_splits
-from ctgexp.evaluation.testbed import check_fields
+from ctgexp.evaluation.testbed import check_fields, unused_records
 from ctgexp.learners.samples import Samples
 from ctgexp.system import console
 
@@ -79,7 +79,7 @@ def load_cohort(*overrides: str, config_dir: str | Path | None = None, dataset: 
     Parameters
     ----------
     *overrides
-        Hydra overrides. Only ``dataset`` and ``target`` affect the cohort.
+        Hydra overrides. Only ``dataset``, ``cohort`` and ``target`` affect the cohort.
     config_dir
         A folder of your own YAML files, in subfolders named after their groups.
     dataset
@@ -112,7 +112,7 @@ def folds(*overrides: str, config_dir: str | Path | None = None, dataset: Any = 
     Parameters
     ----------
     *overrides
-        Hydra overrides. Only ``dataset``, ``target`` and ``cv`` affect the folds.
+        Hydra overrides. Only ``dataset``, ``cohort``, ``target`` and ``cv`` affect the folds.
     config_dir
         A folder of your own YAML files, in subfolders named after their groups.
     dataset
@@ -131,10 +131,12 @@ def folds(*overrides: str, config_dir: str | Path | None = None, dataset: Any = 
     """
     config = compose(overrides, config_dir, dataset=dataset)
     target, protocol = build(config["target"], "target"), build(config["cv"], "cv")
-    outcomes = target.outcomes(_load(config).entries)
+    cohort = _load(config)
+    outcomes = target.outcomes(cohort.entries)
     splits = record_splits(protocol, outcomes)
     rows = [(outcomes.entries[i].id, split.repeat, split.fold) for split in splits for i in split.test]
     table = pd.DataFrame(rows, columns=["record", "repeat", "fold"])
+    table = table[~table["record"].isin(unused_records(cohort, outcomes, protocol, splits))]
     return table.sort_values(["repeat", "record"], ignore_index=True)
 
 
@@ -197,7 +199,7 @@ def features(
 
 
 def _load(config: Config) -> Cohort:
-    cohort = build(config["dataset"], "dataset").load()
+    cohort = load_data(config)
     for notice in cohort.notices:
         console.warn(notice.text)
     return cohort
@@ -208,13 +210,19 @@ def _labelled(cohort: Cohort, config: Config) -> tuple[Sequence[Entry], Any, dic
     target = build(config["target"], "target")
     if all(target.label(entry.meta) is None for entry in cohort.entries):
         console.warn(f"no record has the outcome for {target.description}, so all are given, unlabelled.")
-        return cohort.entries, np.nan, dict(cohort.skipped)
+        return (
+            [e for e in cohort.entries if e.id not in cohort.left_out],
+            np.nan,
+            cohort.skipped | cohort.left_out,
+        )
     outcomes = target.outcomes(cohort.entries)
     for notice in target.notices:
         console.warn(notice.text)
     if outcomes.excluded:
         console.note(f"{len(outcomes.excluded):,} records are left out for {target.description}.")
-    return outcomes.entries, outcomes.labels, cohort.skipped | outcomes.excluded
+    kept = np.flatnonzero([entry.id not in cohort.left_out for entry in outcomes.entries])
+    excluded = cohort.left_out | cohort.skipped | outcomes.excluded
+    return [outcomes.entries[i] for i in kept], outcomes.labels[kept], excluded
 
 
 def _patient(entry: Entry) -> str:

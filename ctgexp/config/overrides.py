@@ -18,6 +18,9 @@ from ctgexp.system import console
 from ctgexp.system.environment import conf_folder
 
 _PLAIN = re.compile(r"[\w./,+-]*", re.ASCII)  # needs no parser to tell that it needs no quotes
+_CONDITIONS = ("cohort.include", "cohort.exclude", "cohort.exclude_from_training")
+_QUOTED = r"""(null|"(\\.|[^"\\])*"|'(\\.|[^'\\])*')"""
+_QUOTED_LIST = re.compile(rf"{_QUOTED}(,{_QUOTED})*")
 _GRAMMAR = re.compile(r"""[\[{'"]|(choice|range|interval|glob|tag|sort|shuffle|int|float|str|bool)\(""")
 
 
@@ -48,6 +51,8 @@ def _quoted(argument: str) -> str:
     key, _, value = argument.partition("=")
     if key in ("resume", "model.pretrained") and re.fullmatch("[0-9a-f]+", value):
         return f"{key}='{value}'"  # a run's id, although Hydra would read 0123 or 12e4 as a number
+    if key.lstrip("+") in _CONDITIONS and not _QUOTED_LIST.fullmatch(value):  # its commas make no grid
+        return f"{key}={QuotedString(value, Quote.single).with_quotes()}"
     if _parses(value):
         return argument
     start, end = "[]" if value.startswith("[") and value.endswith("]") else ("", "")
@@ -93,7 +98,7 @@ def _settings_like(key: str, config: Mapping[str, Any]) -> list[str]:
 def _top_level_keys() -> set[str]:
     root = yaml.safe_load((conf_folder() / "config.yaml").read_text(encoding="utf-8"))
     groups = (group for entry in root["defaults"] if isinstance(entry, dict) for group in entry)
-    return {*root, *groups, "hydra", "paper", "pretrain"}
+    return {*root, *groups, "hydra", "paper", "pretrain", "searched"}
 
 
 @cache

@@ -8,8 +8,10 @@ from typing import Any
 
 from ctgexp.config.build import build, checked, checked_arguments, target_of
 from ctgexp.config.compose import Config
-from ctgexp.data.cohort import Dataset
+from ctgexp.data.cohort import Cohort, Dataset
+from ctgexp.data.design import Design
 from ctgexp.data.fields import KNOWN_BEFORE_BIRTH
+from ctgexp.data.gate import admit
 from ctgexp.data.targets import Target
 from ctgexp.encoders.metadata import Metadata
 from ctgexp.encoders.pipeline import Pipeline
@@ -33,6 +35,7 @@ class Setup:
     seed: int
     output: Path | None
     dataset: Dataset
+    design: Design
     target: Target
     pipeline: Pipeline
     learner: Learner
@@ -40,6 +43,9 @@ class Setup:
     trainer: Mapping[str, Any]
     notices: Sequence[Notice]
     augment: Augmentation = field(default_factory=Augmentation)
+
+    def load(self) -> Cohort:
+        return self.design.apply(admit(self.dataset))
 
     @property
     def accelerator(self) -> object:
@@ -50,6 +56,7 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
     """Build and check a run's parts; the devices only if it `trains_here`, as a login node has no GPU."""
     seed, output = checked(config["seed"], Seed, "seed"), output_folder(config["output"])
     dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
+    design = build_design(config, dataset)
     with collector_paused():  # this is where torch or scikit-learn is imported
         pipeline, learner = build_model(config)
     notices = [
@@ -63,8 +70,35 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
         learner.check_trainer(layout, trainer)
     name = checked(config["name"], str, "name")
     return Setup(
-        config, name, seed, output, dataset, target, pipeline, learner, protocol, trainer, notices, augment
+        config,
+        name,
+        seed,
+        output,
+        dataset,
+        design,
+        target,
+        pipeline,
+        learner,
+        protocol,
+        trainer,
+        notices,
+        augment,
     )
+
+
+def build_design(config: Config, dataset: Dataset | None) -> Design:
+    """Build the key `cohort`, which an earlier release's config lacks, and check it against the fields."""
+    settings = config.get("cohort") or {}
+    design = Design(**checked_arguments(Design, settings, "cohort"))
+    if design.stated:
+        design.check(getattr(dataset, "field_names", lambda: None)())
+    return design
+
+
+def load_data(config: Config) -> Cohort:
+    """Load a config's data set through the gate, and apply its design."""
+    dataset = build(config["dataset"], "dataset")
+    return build_design(config, dataset).apply(admit(dataset))
 
 
 def build_model(config: Config) -> tuple[Pipeline, Learner]:

@@ -15,6 +15,10 @@ from ctgexp.errors import InputError
 ADDED: dict[str, Any] = {
     "augment._target_": "ctgexp.signal.augment.Augmentation",
     "augment.copies": 8,
+    **dict.fromkeys(("cohort.include", "cohort.exclude", "cohort.exclude_from_training", "cohort.until")),
+    "cohort.known_before_birth": [],
+    "cohort.until_unit": "min",
+    "cv.train_share": 1,
     "dataset.fallback.maternal": False,
     "dataset.fallback.pattern": None,
     "dataset.id_column": None,
@@ -32,6 +36,7 @@ ADDED: dict[str, Any] = {
     "model.network.normalise": False,
     "model.network.pooled": False,
     "model.network.stride": 1,
+    "task": None,
 }
 
 _FIRST_PATHS = {now: first for first, now in reversed(MODULES.items())}

@@ -29,6 +29,7 @@ class Entry:
     joined_to: str | None = None  # the patient of a record with the same signals
     doubts: Sequence[str] = ()  # the reader's warnings about its file
     mhr_digest: int | None = None  # `digest` is stored, and so can never cover the maternal rate
+    cut_at: int | None = None  # the sample at which the study's design ends it. The digests are of the whole
 
     @classmethod
     def of(cls, record: Record) -> "Entry":
@@ -53,6 +54,11 @@ class Cohort:
     skipped: dict[str, str] = field(default_factory=dict)  # id -> why it could not be read
     notices: Sequence[Notice] = ()
     simulated: bool = False
+    skipped_fields: dict[str, Meta] = field(default_factory=dict)  # what is known of the skipped records
+    # What `Design.apply` found. These records stay among the entries, so that no other changes its fold.
+    left_out: dict[str, str] = field(default_factory=dict)  # id -> why it takes no part
+    untrained: dict[str, str] = field(default_factory=dict)  # id -> why it is only tested
+    design: dict[str, str] = field(default_factory=dict)  # the settings behind them
 
     @property
     def fingerprint(self) -> str:
@@ -61,7 +67,10 @@ class Cohort:
 
 
 class Dataset(Protocol):
-    """What a YAML in `conf/dataset` builds."""
+    """What a YAML in `conf/dataset` builds.
+
+    It may have a method `field_names()`, by which a bad condition is refused before any signal is read.
+    """
 
     def load(self) -> Cohort: ...
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ctgexp.data.cohort import Cohort, index_records
 from ctgexp.data.download import SUMS, DownloadError, download_folder, read_sums
+from ctgexp.data.fields import HEADER_LABELS
 from ctgexp.data.readers import read_record
 from ctgexp.data.record import Record
 from ctgexp.data.simulated import Simulated
@@ -50,6 +51,9 @@ class CtuUhb:
             if (folder / SUMS).is_file() and sha256_of(folder / SUMS) == self.sums_sha256:
                 return folder
         return root / _FOLDER
+
+    def field_names(self) -> set[str]:
+        return set(HEADER_LABELS.values())
 
     def fetch(self) -> int:
         try:

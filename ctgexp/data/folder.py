@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ctgexp.data.cohort import Cohort, Entry, join_copies, read_entries
+from ctgexp.data.fields import HEADER_LABELS
 from ctgexp.data.folder_files import Files, by_id, in_subfolders, is_candidate, without_signal
 from ctgexp.data.patients import join_spellings
 from ctgexp.data.readers import SUFFIXES, TABLE_SUFFIXES, scan_record
@@ -102,7 +103,19 @@ class Folder:
         if doubts:
             text = doubts[0] if len(doubts) == 1 else f"Check how these were read:\n{list_problems(doubts)}"
             notices.append(Notice("reading", text))
-        return Cohort("folder", entries, read, skipped, notices + _copy_notices(copies))
+        known = {name: table.fields[name] for name in skipped if name in table.fields}
+        return Cohort("folder", entries, read, skipped, notices + _copy_notices(copies), skipped_fields=known)
+
+    def field_names(self) -> set[str]:
+        """Name the fields from the table alone, and those that WFDB headers may add."""
+        table_file, found = self._candidates()
+        table = scan_fields(table_file, self._options(), found.keys()) if table_file else FieldTable()
+        headers = any(file.suffix.lower() in (".hea", ".dat") for files in found.values() for file in files)
+        return {
+            name
+            for meta in (*table.fields.values(), HEADER_LABELS.values() if headers else ())
+            for name in meta
+        }
 
     def list_files(self) -> tuple[Path | None, Files]:
         """The outcomes table, and the files of each id."""

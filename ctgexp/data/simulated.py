@@ -34,6 +34,9 @@ class Simulated:
         name, fhr, uc, meta = _packed(number, self.seed)
         return Record(name, fhr, uc, meta=dict(meta))
 
+    def field_names(self) -> set[str]:
+        return set(simulate(0, self.seed).record.meta)
+
     def load(self) -> Cohort:
         alone = self.records <= _KEPT  # what a worker simulates would not stay in this process's memory
         entries = list(parallel_map(self._entry, range(self.records), "Simulating records", alone=alone))

@@ -26,7 +26,10 @@ class _NoSoundKey(Exception):
 
 def cache_key(pipeline: Pipeline, entries: Sequence[Entry]) -> str | None:
     """Compute the key; None where it could outlive a change, as of an encoder in a notebook."""
-    data = [(e.id, e.digest, e.mhr_digest, [e.meta.get(name) for name in pipeline.fields]) for e in entries]
+    data = [
+        (e.id, e.digest, e.mhr_digest, e.cut_at, [e.meta.get(name) for name in pipeline.fields])
+        for e in entries
+    ]
     try:
         return fingerprint([data, _describe(pipeline), _shared_code()])
     except _NoSoundKey:

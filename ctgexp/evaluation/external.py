@@ -45,7 +45,7 @@ def prepare_external(cohort: Cohort, target: Target, pipeline: Pipeline) -> Exte
         )
     protocol = External()
     splits = protocol.splits(outcomes.labels, outcomes.patients)
-    excluded = dict(sorted((cohort.skipped | outcomes.excluded | unusable).items()))
+    excluded = dict(sorted((cohort.left_out | cohort.skipped | outcomes.excluded | unusable).items()))
     return ExternalTestbed(cohort, target, outcomes, pipeline, protocol, samples, splits, excluded)
 
 

@@ -2,17 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 import numpy as np
-from annotated_types import Ge
+from annotated_types import Ge, Gt, Le
 from sklearn.model_selection import StratifiedKFold
 
+from ctgexp.data.cohort import Entry
 from ctgexp.data.targets import Outcomes
-from ctgexp.errors import SettingError
+from ctgexp.errors import Reason, SettingError
 from ctgexp.learners.samples import hold_out, worst_labels
-from ctgexp.types import Count, Ints, Mask, ProperShare, Seed
+from ctgexp.types import Count, Ints, Mask, Notice, ProperShare, Seed
 
 FoldCount = Annotated[int, Ge(2)]
 
@@ -29,6 +30,7 @@ class Split:
     fold: int
     train: Ints
     test: Ints
+    title: str = ""  # such as the site that it tests
 
     @property
     def name(self) -> str:
@@ -40,8 +42,10 @@ class Protocol(ABC):
     """What a YAML in `conf/cv` builds."""
 
     leaky: ClassVar[bool] = False
+    stratified: ClassVar[bool] = True  # so that every test side must have every class
     repeats: Count = 1
     seed: Seed = 0
+    train_share: Annotated[float, Gt(0), Le(1)] = 1.0
 
     @property
     @abstractmethod
@@ -54,10 +58,31 @@ class Protocol(ABC):
     def splits(self, labels: Ints, groups: Ints) -> list[Split]:
         seeds = np.random.SeedSequence(self.seed).generate_state(self.repeats)
         return [
-            Split(repeat, fold, np.flatnonzero(~test), np.flatnonzero(test))
+            self.thinned(Split(repeat, fold, np.flatnonzero(~test), np.flatnonzero(test)), labels, groups)
             for repeat, seed in enumerate(seeds)
             for fold, test in enumerate(self.test_sets(labels, groups, int(seed)))
         ]
+
+    def split_records(self, outcomes: Outcomes) -> list[Split]:
+        return self.splits(outcomes.labels, outcomes.patients)
+
+    def thinned(self, split: Split, labels: Ints, groups: Ints) -> Split:
+        """Keep `train_share` of each class's training groups. A larger share holds every smaller one."""
+        if self.train_share == 1 or not len(split.train):
+            return split
+        worst, members = worst_labels(labels[split.train], groups[split.train])
+        rng = np.random.default_rng([self.seed, split.repeat, split.fold])
+        orders = [rng.permutation(np.flatnonzero(worst == label)) for label in np.unique(worst)]
+        kept = np.concatenate([order[: max(1, round(self.train_share * len(order)))] for order in orders])
+        return replace(split, train=split.train[np.isin(members, kept)])
+
+    def why_unused(self, entry: Entry) -> Reason | None:
+        """Give the reason for a record that is in no split, where that can happen."""
+        return None
+
+    def notices(self, known: set[str]) -> list[Notice]:
+        """Say what is amiss for a data set with these ids."""
+        return []
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +131,7 @@ def record_splits(protocol: Protocol, outcomes: Outcomes) -> list[Split]:
         raise SettingError(
             "cv", "leaky_images", "it splits images, so records have no folds. Use cv=records."
         )
-    return protocol.splits(outcomes.labels, outcomes.patients)
+    return protocol.split_records(outcomes)
 
 
 def refuse_overlap(train_patients: Ints, test_patients: Ints) -> None:

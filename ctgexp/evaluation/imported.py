@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.folds import Protocol, Split, record_splits
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.evaluation.testbed import Testbed, whole_records
+from ctgexp.evaluation.testbed import Testbed, unused_records, whole_records
 from ctgexp.learners.base import NOT_PROBABILITIES, Findings
 from ctgexp.types import Notice
 
@@ -34,7 +35,10 @@ def evaluate_scores(
 ) -> Result:
     outcomes = target.outcomes(cohort.entries)
     splits = record_splits(protocol, outcomes)
+    unused = unused_records(cohort, outcomes, protocol, splits)
     folds = {(s.repeat, outcomes.entries[i].id): s.fold for s in splits for i in s.test}
+    folds = {key: fold for key, fold in folds.items() if key[1] not in unused}
+    table = replace(table, rows=[row for row in table.rows if row.source.record not in unused])
     rows = _matched(table, folds, outcomes, cohort.skipped | outcomes.excluded, allow_missing)
     missing = Reason("no prediction was given")
     unscored = {record: missing for repeat, record in folds if (repeat, record) not in rows}

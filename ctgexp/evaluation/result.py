@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ctgexp.evaluation.exclusions import exclusion_notices
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import BASELINES, baseline_predictions
 from ctgexp.evaluation.stats.metrics import applicable, measure, measure_with_intervals
@@ -28,19 +29,34 @@ class Result:
 def combine_folds(testbed: Testbed, folds: Sequence[FoldResult], notices: Sequence[Notice]) -> Result:
     predictions = pd.concat([fold.predictions for fold in folds], ignore_index=True)
     metrics = measure_with_intervals(predictions)
-    aucs = [fold.metrics["auc"] for fold in folds]
+    aucs = [auc for fold in folds if (auc := fold.metrics.get("auc")) is not None] or [metrics["auc"]]
     metrics["auc_fold_mean"] = float(np.mean(aucs))
     metrics["auc_fold_sd"] = float(np.std(aucs, ddof=1)) if len(aucs) > 1 else 0.0
     metrics |= pd.DataFrame([fold.findings.metrics for fold in folds]).mean().dropna().to_dict()
 
     found = [notice for fold in folds for notice in fold.findings.notices]
-    notices = list(dict.fromkeys([*notices, *found, *_constant_predictions(folds)]))
+    notices = list(
+        dict.fromkeys([*notices, *found, *_of_the_design(testbed, folds), *_constant_predictions(folds)])
+    )
     metrics = applicable(metrics, notices)
 
     baselines = {rule: baseline_predictions(testbed, rule) for rule in BASELINES}
     for rule, table in baselines.items():
         metrics |= {f"{rule}/{name}": value for name, value in measure(table).items()}
     return Result(testbed, folds, predictions, baselines, metrics, notices)
+
+
+def _of_the_design(testbed: Testbed, folds: Sequence[FoldResult]) -> list[Notice]:
+    known = {*(entry.id for entry in testbed.cohort.entries), *testbed.cohort.skipped}
+    notices = [*exclusion_notices(testbed), *testbed.protocol.notices(known)]
+    if lacking := [
+        fold.split.title or f"fold {fold.split.fold}" for fold in folds if "auc" not in fold.metrics
+    ]:
+        text = (
+            f"{', '.join(lacking)}: a class is missing there, so it has no AUC of its own. It counts in the"
+        )
+        notices.append(Notice("one_class", f"{text} pooled figures."))
+    return notices
 
 
 def _constant_predictions(folds: Sequence[FoldResult]) -> list[Notice]:

@@ -30,6 +30,9 @@ _WORDING = {
     "simulated": "This model was trained on SIMULATED DATA: its scores say nothing about real births.",
     "leaky": "RECORDS LEAK in this model's run: the metrics of that run say nothing about new births.",
     "shuffled": "This model is a control, trained on shuffled outcomes: its scores mean nothing.",
+    "cut": "This model was trained on recordings that were cut early, as at the second stage.",
+    "selected_after_birth": "This model learned from births chosen by what is known only afterwards.",
+    "training_filter": "Some births were left out of this model's training, which can shift its calibration.",
     "not_pretrained": "This model was NOT PRETRAINED, because the weights could not be had.",
 }
 
@@ -61,7 +64,7 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
         classes=testbed.outcomes.classes,
         notices=_notices(run.result),
         members=len(members),
-        repeats=testbed.protocol.repeats,
+        repeats=testbed.repeats,
         config=to_score | without_paths(to_train),
         training_digests=sorted(digests),
         held_out=_held_out(testbed, digests),

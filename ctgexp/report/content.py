@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ctgexp.analysis.finished import FinishedRun, RunKind, predictions_fingerprint
 from ctgexp.errors import Reason
+from ctgexp.evaluation.exclusions import excluded_labels
 from ctgexp.evaluation.result import Result
+from ctgexp.evaluation.tasks import task_of
 from ctgexp.system.storage import FORMAT
 
 if TYPE_CHECKING:
@@ -47,6 +50,13 @@ class RunInfo:
             "n_positive": sum(label > 0 for _, label in testbed.included),
             "excluded": {record: str(reason) for record, reason in testbed.excluded.items()},
             "exclusion_kinds": {record: Reason.kind_of(why) for record, why in testbed.excluded.items()},
+            "exclusion_labels": excluded_labels(testbed),
+            "cohort": testbed.cohort.design,
+            "untrained": [entry.id for entry, _ in testbed.included if entry.id in testbed.cohort.untrained],
+            "train_share": testbed.protocol.train_share,
+            "n_training": float(np.mean([len(set(testbed.sides(s)[0].records)) for s in testbed.splits])),
+            "fold_titles": [split.title for split in testbed.splits if split.title],
+            "task": task_of(testbed),
             "notices": {notice.tag: notice.text for notice in result.notices},
             "provenance": dict(self.provenance),
             "predictions_fingerprint": predictions_fingerprint(result.predictions),

@@ -14,6 +14,7 @@ from ctgexp.analysis.blending import (
     unscored_records,
 )
 from ctgexp.data.cohort import Cohort
+from ctgexp.data.gate import admit
 from ctgexp.errors import InputError
 from ctgexp.evaluation.external import External, ExternalTestbed, mark_overlap
 from ctgexp.evaluation.result import Result
@@ -36,13 +37,17 @@ def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, data
     references, overrides = split_arguments(arguments)
     with stored_runs(references, trust_code=trust_code) as runs:
         check_blendable(runs)
+        if other := next(
+            (run for run in runs if run.summary.get("cohort", {}) != runs[0].summary.get("cohort", {})), None
+        ):
+            raise InputError(f"{other.name} and {runs[0].name} differ in cohort. Blend runs of one design.")
         config = name_and_output(overrides, "+".join(run.name for run in runs), runs)
         config["dataset"], source = runs[0].dataset(overrides, dataset)
-        config |= {key: runs[0].config[key] for key in ("target", "cv") if key in runs[0].config}
+        config |= {key: runs[0].config[key] for key in ("cohort", "target", "cv") if key in runs[0].config}
         config["blends"] = {"runs": [run.id for run in runs], "names": [run.name for run in runs]}
         attempt = Attempt(config)
         attempt.connect()
-        result = _blended(runs, source.load())
+        result = _blended(runs, runs[0].designed(admit(source)))
         if modelless := [run.name for run in runs if not (run.model / MANIFEST).is_file()]:
             result = replace(result, notices=[*result.notices, not_saved(f"{modelless[0]} has none")])
 

@@ -10,6 +10,7 @@ from ctgexp.analysis.comparison import Ranking, rank_runs
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.overrides import group_of
 from ctgexp.data.cohort import Cohort
+from ctgexp.data.gate import admit
 from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError
 from ctgexp.report.export.analysis import analyses
@@ -78,7 +79,7 @@ class RunData:
                 return self._in_memory[member.id]
         run = next((run for run in runs if {"dataset", "target"} <= run.config.keys()), runs[0])
         stored = StoredRun.of(run, Path(run.name), self._trust_code)
-        outcomes = stored.build("target").outcomes(self._cohort(stored).entries)
+        outcomes = stored.build("target").outcomes(stored.designed(self._cohort(stored)).entries)
         now = pd.Series(outcomes.labels, [entry.id for entry in outcomes.entries])
         if (now.reindex(run.predictions["record"]).to_numpy() != run.predictions["label"]).any():
             raise InputError("their outcomes have changed since the run. Restore them, or run it again.")
@@ -90,7 +91,7 @@ class RunData:
             if wanted in self._cohorts:
                 break
             try:
-                cohort = run.dataset(overrides, dataset)[1].load()
+                cohort = admit(run.dataset(overrides, dataset)[1])
                 self._cohorts[cohort.fingerprint] = cohort
                 problems.append(f"the recordings of {cohort.name} are not those that it met.")
             except InputError as error:

@@ -7,7 +7,8 @@ from typing import Any
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import Config
 from ctgexp.config.overrides import group_of, values_by_key
-from ctgexp.config.setup import output_folder
+from ctgexp.config.setup import build_design, output_folder
+from ctgexp.data.gate import admit
 from ctgexp.data.readers.record_tables.score_table import read_scores
 from ctgexp.errors import SettingError
 from ctgexp.evaluation.imported import evaluate_scores
@@ -18,7 +19,7 @@ from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.tags import run_tags
 
-_SETTINGS = ("dataset", "target", "cv", "name", "output")
+_SETTINGS = ("dataset", "cohort", "target", "cv", "name", "output")
 
 
 @guarded()
@@ -29,7 +30,7 @@ def import_predictions(
     if composed["resume"] is not None:
         raise SettingError("resume", composed["resume"], "nothing is trained here. Leave it out.")
     keys = values_by_key(overrides)
-    if idle := sorted(key for key in keys if group_of(key) not in (*_SETTINGS, "experiment")):
+    if idle := sorted(key for key in keys if group_of(key) not in (*_SETTINGS, "experiment", "task")):
         console.note(f"These change nothing for predictions that are already made: {', '.join(idle)}.")
     file = Path(source) if isinstance(source, str | Path) else None
     config = {key: composed[key] for key in _SETTINGS}
@@ -41,7 +42,7 @@ def import_predictions(
     if file and output and file.resolve() == output.resolve() / "predictions.csv":
         raise SettingError("output", config["output"], f"that would replace {file}. Choose another folder.")
     dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
-    cohort = dataset.load()
+    cohort = build_design(config, dataset).apply(admit(dataset))
     table = read_scores(source, len(target.classes), {entry.id for entry in cohort.entries})
     attempt = Attempt(config, track=track)
     attempt.connect()

@@ -39,7 +39,7 @@ def pretrain(attempt: Attempt) -> dict[str, Any]:
     learner, features, validation = _checked(setup)
     start = starting_point(setup)
     attempt.connect()
-    cohort = setup.dataset.load()
+    cohort = setup.load()
     notices = [
         *cohort.notices,
         *(notice for notice in setup.notices if notice.tag != FROZEN_TAG or learner.freeze),
@@ -47,7 +47,7 @@ def pretrain(attempt: Attempt) -> dict[str, Any]:
     for notice in notices:
         console.warn(notice.text)
     samples, targets, excluded = _samples(setup, cohort, features)
-    seen = Seen(frozenset(cohort.entries[position].digest for position in samples.records))
+    seen = Seen(frozenset(entry.digest for entry in cohort.entries if entry.id not in excluded))
 
     with open_run(attempt, _tags(setup, cohort) | notice_tags(notices), notices) as run:
         folder, layout = run.work / "checkpoints", setup.pipeline.layout(targets.shape[1])
@@ -99,11 +99,12 @@ def _samples(
     setup: Setup, cohort: Cohort, features: FeatureEncoder
 ) -> tuple[Samples, Floats, dict[str, str]]:
     """The samples, their targets, and why any recording has none."""
-    pipeline, entries = setup.pipeline, list(cohort.entries)
+    unused = cohort.left_out | cohort.untrained
+    pipeline, entries = setup.pipeline, [e for e in cohort.entries if e.id not in unused]
     check_fields(entries, pipeline.fields)
     measured = encode_records(replace(pipeline, encoders=[features]), entries, cohort.read)
     encoded = encode_records(pipeline, entries, cohort.read)
-    excluded = cohort.skipped | measured.excluded | encoded.excluded
+    excluded = cohort.skipped | unused | measured.excluded | encoded.excluded
     kept = np.isin(encoded.records, measured.records)
     if not kept.any():
         reasons = list_problems([f"{record}  {reason}" for record, reason in excluded.items()], most=4)

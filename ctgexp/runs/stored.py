@@ -13,7 +13,8 @@ from ctgexp.config.build import build, checked
 from ctgexp.config.compose import CONFIG_ERRORS, Config, compose_config
 from ctgexp.config.live import unbuildable
 from ctgexp.config.overrides import group_of, key_of
-from ctgexp.config.setup import output_folder
+from ctgexp.config.setup import build_design, output_folder
+from ctgexp.data.cohort import Cohort
 from ctgexp.errors import InputError, SettingError
 from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.tracking.finished import read_run
@@ -42,6 +43,10 @@ class StoredRun(FinishedRun):
         if not self.trust_code:
             refuse_foreign_code({key: self.config[key]}, self.folder)
         return build(self.config[key], key)
+
+    def designed(self, cohort: Cohort) -> Cohort:
+        """Cut and filter its records as the run did."""
+        return build_design(self.config, None).apply(cohort)
 
     def dataset(self, overrides: Sequence[str], given: Any = None) -> tuple[Config, Any]:
         """Give its data set, as settings and built. `given` replaces them; `overrides` change them."""

@@ -11,7 +11,8 @@ import numpy as np
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import Config, compose_config
 from ctgexp.config.overrides import group_of, key_of
-from ctgexp.config.setup import output_folder
+from ctgexp.config.setup import build_design, output_folder
+from ctgexp.data.gate import admit
 from ctgexp.data.targets import Target
 from ctgexp.errors import InputError, RunError
 from ctgexp.evaluation.external import common_records, mark_overlap, prepare_external
@@ -34,7 +35,7 @@ from ctgexp.system.parallel import sharing_workers
 from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Floats, Notice
 
-_SETTINGS = ("dataset", "target", "name", "output")
+_SETTINGS = ("dataset", "cohort", "target", "name", "output")
 _SAMPLES_AT_ONCE = 1024
 
 
@@ -48,7 +49,7 @@ def validate(run: str, overrides: Sequence[str], *, trust_code: bool = False) ->
         dataset, target = build(config["dataset"], "dataset"), build(config["target"], "target")
         ensemble = Ensemble(folder, trust_code=trust_code)
         notices = _target_notices(target, ensemble.manifest)
-        cohort = dataset.load()
+        cohort = build_design(config, dataset).apply(admit(dataset))
         # Under tags of their own: a model from a leaky run does not make this evaluation leak.
         inherited = [replace(notice, tag=f"model_{notice.tag}") for notice in ensemble.notices]
         notices = [*cohort.notices, *inherited, *notices]

@@ -9,6 +9,7 @@ import optuna
 import pandas as pd
 from optuna.importance import FanovaImportanceEvaluator, get_param_importances
 
+from ctgexp.data.cohort import Cohort
 from ctgexp.report.search_report import SearchResult, print_search, write_search
 from ctgexp.runs.attempt import stored_config
 from ctgexp.system import console
@@ -27,6 +28,7 @@ def conclude(
     metric: str,
     notices: Sequence[Notice],
     output: Path | None,
+    searched: Cohort,
 ) -> None:
     best, finished = study.best_trial, read_run(refit)
     # The best trial may have warnings that the others lack, such as an input from after birth.
@@ -52,7 +54,12 @@ def conclude(
     parent.set_tags(notice_tags(notices) | tags | description)
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        write_yaml(folder / "best.yaml", stored_config(refit) | {"output": None})
+        # By these, a later run of this config knows which of its test records the trials have seen.
+        seen = {
+            "study": study.study_name,
+            "digests": " ".join(sorted(e.digest[:8] for e in searched.entries)),
+        }
+        write_yaml(folder / "best.yaml", stored_config(refit) | {"output": None, "searched": seen})
         write_search(folder, result)
         parent.log_folder(folder)
         if output:

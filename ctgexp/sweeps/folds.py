@@ -45,7 +45,7 @@ class FoldJob:
             raise Outage(f"a job cannot find {self.work}. Give every machine the same shared CTGEXP_CACHE.")
         with guarded():
             setup = build_setup(self.config)
-            testbed = checked_testbed(setup, setup.dataset.load())
+            testbed = checked_testbed(setup, setup.load())
             if _fingerprints(testbed) != self.fingerprints:
                 raise Outage("a job found other records or outcomes. Give every machine the same data.")
             split = testbed.splits[self.positions[HydraConfig.get().job.num]]

@@ -15,6 +15,7 @@ from ctgexp.config.overrides import values_by_key
 from ctgexp.config.setup import build_setup, output_folder
 from ctgexp.config.upgrade import settings
 from ctgexp.data.cohort import Dataset
+from ctgexp.data.gate import admit
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
 from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
 from ctgexp.runs.starting import starting_point
@@ -93,7 +94,7 @@ def _check_all(configs: Sequence[Config], plans: dict[int, Plan], multirun: Mult
             for number, config in enumerate(configs)
         ]
     )
-    of_data = {key: dataset.load().notices for key, dataset in {k: d for k, d, _ in setups}.items()}
+    of_data = {key: admit(dataset).notices for key, dataset in {k: d for k, d, _ in setups}.items()}
     notices = [[*of_data[key], *own] for key, _, own in setups]
     for notice in dict.fromkeys(notice for each in notices for notice in each):
         console.warn(notice.text)

@@ -9,7 +9,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from ctgexp.config.build import build, checked, checked_arguments
 from ctgexp.config.compose import Config
-from ctgexp.config.setup import build_setup, output_folder
+from ctgexp.config.setup import build_setup, load_data, output_folder
 from ctgexp.config.upgrade import settings as deciding_settings
 from ctgexp.data.cohort import Cohort
 from ctgexp.errors import InputError, Interrupted, RunError, SettingError, name_choices
@@ -81,14 +81,20 @@ def run_search(multirun: Multirun) -> None:
             _run_trials(multirun, study, space, job, settings, sampler)
             best = _refit_best(multirun, study, space, parent, holdout, config["output"])
             conclude(
-                study, parent, store.find(best), settings.metric, notices, output_folder(config["output"])
+                study,
+                parent,
+                store.find(best),
+                settings.metric,
+                notices,
+                output_folder(config["output"]),
+                cohort,
             )
 
 
 def _check_fixed(examples: Sequence[Config], space: Space, multirun: Multirun) -> Sequence[Notice]:
     """Refuse a bad setting that every trial would share. A bad point fails only its own trial."""
     config = examples[0]
-    for key in ("dataset", "target", "cv"):
+    for key in ("dataset", "cohort", "target", "cv"):
         if any(example[key] != config[key] for example in examples):
             raise InputError(f"the searched choices bring different values of {key}. Fix it with {key}=NAME.")
     if config.get("resume") is not None:
@@ -117,7 +123,7 @@ def _check_fixed(examples: Sequence[Config], space: Space, multirun: Multirun) -
 
 def _set_aside(config: Config, holdout: Holdout) -> tuple[Cohort, str]:
     """The cohort without the records that `holdout` tests on, and a fingerprint of the division."""
-    cohort = build(config["dataset"], "dataset").load()
+    cohort = load_data(config)
     outcomes = build(config["target"], "target").outcomes(cohort.entries)
     (split,) = holdout.splits(outcomes.labels, outcomes.patients)
     searched = replace(cohort, entries=[outcomes.entries[position] for position in split.train])
@@ -205,8 +211,12 @@ def _refit_best(
         last = f" The last failure: {reasons[-1]}" if reasons else ""
         raise RunError(f"none of the {len(study.trials):,} trials of {study.study_name} finished.{last}")
     best = study.best_trial
-    cv = {"_target_": f"{Holdout.__module__}.Holdout", **vars(holdout)}
-    plan = Plan(f"best-{best.number}", {"name": f"{study.study_name}-best", "cv": cv, "output": output})
+    cv = {
+        "_target_": f"{Holdout.__module__}.Holdout",
+        **{k: v for k, v in vars(holdout).items() if k != "train_share"},
+    }
+    changes = {"name": f"{study.study_name}-best", "cv": cv, "output": output, "task": None}
+    plan = Plan(f"best-{best.number}", changes)
     job = WholeRun(parent.id, {best.number: plan})
     (outcome,) = multirun.launch(job, [space.overrides(best.params)], best.number)
     if outcome.run_id is None:

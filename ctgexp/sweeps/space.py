@@ -19,7 +19,7 @@ from ctgexp.sweeps.multirun import Multirun
 from ctgexp.system import console
 
 Point = dict[str, Any]
-_NOT_SEARCHABLE = ("dataset", "target", "cv", "name", *PER_ATTEMPT)
+_NOT_SEARCHABLE = ("dataset", "cohort", "target", "cv", "task", "name", *PER_ATTEMPT)
 
 
 class Space:

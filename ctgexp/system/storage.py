@@ -136,7 +136,9 @@ def read_predictions(path: Path) -> "pd.DataFrame":
     import pandas as pd
 
     table = pd.read_csv(path, dtype=str, keep_default_na=False)
-    kinds: dict[str, type] = {name: float for name in table if name.startswith("score")}
+    kinds: dict[str, type] = {
+        name: float for name in table if name.startswith("score") or name.endswith("value")
+    }
     kinds |= {name: int for name in ("repeat", "fold", "label", "predicted", "patient") if name in table}
     return table.astype(kinds).assign(record=table["record"].str.removeprefix("'"))
 

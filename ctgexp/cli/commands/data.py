@@ -10,6 +10,7 @@ from ctgexp.cli.config_arguments import add_config_arguments, composed
 from ctgexp.config.build import build
 from ctgexp.config.choices import group_choices
 from ctgexp.config.compose import Config, compose_config
+from ctgexp.config.setup import load_data
 from ctgexp.data.cohort import Cohort
 from ctgexp.data.column_target import Column
 from ctgexp.data.ctu_uhb import CtuUhb
@@ -37,7 +38,7 @@ def run(arguments: Namespace) -> None:
     config = composed(arguments)
     dataset = build(config["dataset"], "dataset")
     if arguments.action == "check":
-        check(dataset.load(), config)
+        check(load_data(config), config)
     elif isinstance(dataset, CtuUhb):
         console.say(
             f"Fetched {dataset.fetch():,} files. Every file in {dataset.folder} matches its checksum."

@@ -41,4 +41,6 @@ def permutation_importance(
 def _mean_auc(positive: Mask, scores: Floats) -> float:
     """Compute the AUC from ranks, for all columns of (records, variants) at once."""
     count = positive.sum()
+    if count in (0, len(positive)):  # a site with one class
+        return np.nan
     return float((rankdata(scores, axis=0)[positive].mean() - (count + 1) / 2) / (len(positive) - count))

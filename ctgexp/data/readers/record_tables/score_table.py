@@ -39,7 +39,7 @@ def read_scores(source: "str | Path | pd.DataFrame | pd.Series", classes: int, i
         )
     raw = scan_rows(source, DEFAULTS, ids) if isinstance(source, str | Path) else _frame_rows(source)
     wanted = ["score"] if classes == 2 else [f"score_{label}" for label in range(classes)]
-    at = {title: _position(raw, title) for title in (*wanted, "repeat", "fold", "label")}
+    at = {title: title_position(raw, title) for title in (*wanted, "repeat", "fold", "label")}
     if absent := [title for title in wanted if at[title] is None]:
         meaning = "higher for the adverse class" if classes == 2 else "one for each class, normal first"
         raise InputError(
@@ -60,20 +60,20 @@ def read_scores(source: "str | Path | pd.DataFrame | pd.Series", classes: int, i
             table.problems.append(f"{row.where}: {title} is {cells[title][:40]!r}, which is not a number")
         if row.record:
             notes = (
-                _whole(cells[title]) if title in cells else None for title in ("repeat", "fold", "label")
+                whole_text(cells[title]) if title in cells else None for title in ("repeat", "fold", "label")
             )
             table.rows.append(ScoreRow(row, [score for score in scores if score is not None], *notes))
     return table
 
 
-def _position(raw: RecordRows, title: str) -> int | None:
+def title_position(raw: RecordRows, title: str) -> int | None:
     found = [i for i, given in enumerate(raw.titles) if title_key(given) == title_key(title)]
     if len(found) > 1:
         raise InputError(f"{raw.name}: {len(found)} columns are titled {title}. Rename or remove the others.")
     return found[0] if found else None
 
 
-def _whole(text: str) -> str:
+def whole_text(text: str) -> str:
     """1, 1.0 and TRUE are all written 1."""
     number = parse_truth(text) if text.isalpha() else parse_number(text, decimal_comma=True)
     return text if number is None or number % 1 else str(int(number))
@@ -92,6 +92,8 @@ def _frame_rows(frame: "pd.DataFrame | pd.Series") -> RecordRows:
     rows = []
     for number, values in enumerate(frame.astype(object).itertuples(index=False), start=1):
         cells = ["" if pd.isna(value) is True else str(value) for value in values]
-        record = record_id(_whole(cells[id_at]) if isinstance(values[id_at], float) else cells[id_at].strip())
+        record = record_id(
+            whole_text(cells[id_at]) if isinstance(values[id_at], float) else cells[id_at].strip()
+        )
         rows.append(RecordRow(number, record, cells, "" if record else "it has values, but no record"))
     return RecordRows("the predictions", titles, id_at, rows)
