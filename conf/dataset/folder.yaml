@@ -17,3 +17,4 @@ scale: null  # 100 where 15050 means 150.5 bpm
 sheet: null  # of recordings in xlsx
 encoding: null  # of text that is not Unicode, such as cp1251
 id_column: null  # of the outcomes table: the one that names the files
+patient_column: null  # the one that names the mothers, or none

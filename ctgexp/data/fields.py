@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from ctgexp.data.record import Meta
 from ctgexp.data.spelling import is_missing, parse_number, parse_truth, plain, title_key
@@ -68,6 +69,29 @@ _NAMES = {title: name for name, titles in _TITLES.items() for title in titles.sp
 _NAMES |= {title_key(title): name for label, name in HEADER_LABELS.items() for title in (label, name)}
 _NAMES |= {"patient": "patient"}
 
+# Looser wordings, in any order. They yield to the titles above, so that a table with both keeps its meaning.
+_CORD = "cord|umb(?:ilical)?|art(?:erial|ery|eria)?|ua"
+_GAS = f"(?:{_CORD}|blood|gas|value|of|at|birth)*"
+_APGAR = "(?:apgar|score|at|after|min(?:ute)?s?)*"
+_MOTHER = "maternal|maternity|mat|mothers?|m[ou]ms?|wom[ae]ns?|patients?|pat|pt|subject|subj|participant"
+_NUMBER = "u?u?id|identifier|no|nr|num|number|code|key|mrn|hash|pseudonym"
+_KIND = "(?:person|patient|subject|study|hospital|nhs|unique|anon(?:ymous|ymi[sz]ed)?|pseudo|hashed)*"
+_WORDINGS = {
+    "pH": re.compile(f"(?=.*(?:{_CORD})){_GAS}ph{_GAS}"),
+    "bdecf": re.compile(f"{_GAS}(?:bd|basedeficit)(?:in)?(?:ecf|extracellular(?:fluid)?){_GAS}"),
+    "apgar1": re.compile(f"(?=.*apgar){_APGAR}(?:1|one){_APGAR}"),
+    "apgar5": re.compile(f"(?=.*apgar){_APGAR}(?:5|five){_APGAR}"),
+    "patient": re.compile(
+        f"{_KIND}(?:{_MOTHER}){_KIND}(?:{_NUMBER})|id(?:of)?(?:{_MOTHER})|participant|medicalrecord(?:no|number)"
+    ),
+}
+# These may number the mothers, or else the babies, the visits or the recordings.
+_PERHAPS_PATIENT = re.compile(
+    rf"(?:[pms]|person|study|case|pregnancy|birth|delivery|baby|infant|child|fo?etus|family|admission|visit"
+    rf"|encounter|episode|hospital(?=n)|nhs|chart|group|anon|pseudo)?(?:{_NUMBER})"
+    rf"|(?:{_MOTHER}|last|sur|full)?name|{_MOTHER}|person|case|pregnancy"
+)
+
 # Wide enough for any birth, and narrow enough to catch a wrong unit or a code such as 99 for "unknown".
 RANGES = {
     "pH": (6.2, 7.8),
@@ -86,8 +110,33 @@ _WEEKS_AND_DAYS = re.compile(
 
 def field_name(title: str) -> str:
     """Our name for a column's title, with or without its unit; a title of the user's own stays as it is."""
+    return match_title(title)[0]
+
+
+def match_title(title: str) -> tuple[str, int]:
+    """A title's field, and its rank: 0 for the field's own name, 1 for a usual title, 2 for a loose one."""
     key = title_key(title)
-    return _NAMES.get(key) or _NAMES.get(_UNIT.sub("", key)) or title.strip()
+    bare = _UNIT.sub("", key)
+    if name := _NAMES.get(key) or _NAMES.get(bare):
+        return name, int(key != title_key(name))
+    loose = (name for name, wording in _WORDINGS.items() if len(key) < 60 and wording.fullmatch(bare))
+    return (name, 2) if (name := next(loose, None)) else (title.strip(), 0)
+
+
+def field_names(titles: Iterable[str]) -> dict[str, str]:
+    """Title -> field. Where several titles give one field, the best takes it, and the others stay."""
+    names: dict[str, str] = {}
+    given = list(titles)
+    for title in sorted(given, key=lambda title: match_title(title)[1]):
+        name = field_name(title)
+        names.setdefault(title, title.strip() if name in names.values() else name)
+    return {title: names[title] for title in given}
+
+
+def may_name_patients(title: str) -> bool:
+    """Whether a column of this title may tell which recordings share a mother, as `PID` may."""
+    key = title_key(title)
+    return field_name(title) == "patient" or (len(key) < 60 and bool(_PERHAPS_PATIENT.fullmatch(key)))
 
 
 def parse_field(name: str, text: str) -> float | str | None:

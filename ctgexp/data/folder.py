@@ -61,6 +61,7 @@ class Folder:
     sheet: str | None = None
     encoding: str | None = None
     id_column: str | None = None
+    patient_column: str | None = None
 
     def __post_init__(self) -> None:
         self._options()

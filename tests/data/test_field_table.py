@@ -134,7 +134,7 @@ def test_two_columns_that_name_the_files_need_a_choice():
         fields_of(text, IDS)
     for choice in ("Twin", 2):
         assert fields_of(text, IDS, ReadOptions(id_column=choice))["1001"]["pH"] == 7
-    with pytest.raises(InputError, match="It has baby, twin, pH"):
+    with pytest.raises(InputError, match="It has 3: baby, twin, pH"):
         fields_of(text, IDS, ReadOptions(id_column="case"))
 
 

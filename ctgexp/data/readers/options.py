@@ -31,6 +31,7 @@ class ReadOptions:
     sheet: str | int | None = None
     encoding: str | None = None
     id_column: str | int | None = None  # of a table whose rows name records
+    patient_column: str | int | None = None  # of that table too; or NO_COLUMN
     # How this user types an option, so that a message can show it in that form.
     spelling: Literal["keyword", "flag", "setting"] = field(default="keyword", compare=False)
 
@@ -50,7 +51,7 @@ class ReadOptions:
     @classmethod
     def of_keywords(cls, keywords: dict[str, Any]) -> "ReadOptions":
         """The options for one recording."""
-        known = [name for name in OPTION_NAMES if name != "id_column"]
+        known = [name for name in OPTION_NAMES if name not in ("id_column", "patient_column")]
         for name in keywords:
             if name not in known:
                 raise InputError(f"{name} is not a reading option. {name_choices(name, known)}")

@@ -75,6 +75,12 @@ def columns_for(role: Role, titles: Sequence[str], options: ReadOptions, advice:
         return usual
     if role != "fhr" and str(choice).lower() == NO_COLUMN:
         return []
+    return chosen_columns(option, titles, options, advice)
+
+
+def chosen_columns(option: str, titles: Sequence[str], options: ReadOptions, advice: str = "") -> list[int]:
+    """The positions that an option names, by title or by counting from 1."""
+    choice = getattr(options, option)
     chosen = [i for i, title in enumerate(titles) if is_named(title, choice) or str(choice) == str(i + 1)]
     if not chosen:
         named = f": {quote_titles(titles)}" if any(titles) else ", without titles"

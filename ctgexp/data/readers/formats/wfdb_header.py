@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ctgexp.data.fields import HEADER_LABELS, RANGES, field_name, parse_field
+from ctgexp.data.fields import HEADER_LABELS, RANGES, match_title, parse_field
 from ctgexp.data.readers.options import RATES
 from ctgexp.data.record import Meta
 from ctgexp.errors import InputError
@@ -100,7 +100,9 @@ def _fields(comments: Iterable[str]) -> Meta:
     meta = {}
     for comment in comments:
         label, _, text = comment.partition(":") if ":" in comment else comment.rpartition(" ")
-        name = HEADER_LABELS.get(label) or field_name(label)
+        name, rank = match_title(label)
+        if rank == 2 and name in meta:
+            continue
         if name in RANGES or name in HEADER_LABELS.values() or name == "patient":
             try:
                 meta[name] = parse_field(name, text)

@@ -5,15 +5,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ctgexp.data.fields import RANGES, field_name, parse_field
+from ctgexp.data.fields import RANGES, field_names, match_title, may_name_patients, parse_field
 from ctgexp.data.readers.files import naming
-from ctgexp.data.readers.options import DEFAULTS, ReadOptions
+from ctgexp.data.readers.options import DEFAULTS, NO_COLUMN, ReadOptions
 from ctgexp.data.readers.record_tables.record_ids import Ids
 from ctgexp.data.readers.record_tables.record_rows import RecordRows, scan_rows
 from ctgexp.data.readers.tables.thousands import decimal_marks
-from ctgexp.data.readers.tables.workbooks import Row
+from ctgexp.data.readers.titles import chosen_columns
 from ctgexp.data.record import Meta
-from ctgexp.data.spelling import title_key
+from ctgexp.data.spelling import is_missing
 from ctgexp.errors import InputError, list_problems
 from ctgexp.system.console import warn
 
@@ -50,9 +50,9 @@ def scan_fields(path: str | Path, options: ReadOptions, ids: Ids = ()) -> FieldT
     """All that can be read of the table, and the problems of its rows."""
     raw = scan_rows(path, options, ids)
     with naming(path):
-        names = _field_names(raw.titles, raw.id_at)
+        names = _field_names(raw, options)
     table, seen = FieldTable(raw.name), defaultdict(list)
-    table.doubts = _settle_thousands(raw, names)
+    table.doubts = _settle_thousands(raw, names) + _doubt_rivals(raw, names, options)
     for row in raw.rows:
         meta, problems = {}, [row.problem] if row.problem else []
         for position, name in () if problems else names.items():
@@ -60,6 +60,8 @@ def scan_fields(path: str | Path, options: ReadOptions, ids: Ids = ()) -> FieldT
                 meta[name] = parse_field(name, row.cells[position])
             except InputError as error:
                 problems.append(str(error))
+        if options.patient_column is not None:  # so that nothing later takes another column for it
+            meta.setdefault("patient", None)
         if row.record:
             seen[row.record].append(row.number)
             table.fields[row.record], table.rows[row.record] = meta, row.where
@@ -84,17 +86,55 @@ def _settle_thousands(raw: RecordRows, names: dict[int, str]) -> list[str]:
     return [doubt for at in small if not small[at] for doubt in raw.settle_thousands(at, marks)]
 
 
-def _field_names(titles: Row, id_at: int) -> dict[int, str]:
-    """Position -> field. Beside a column with our own name for a field, one with another keeps its title."""
-    names: dict[int, str] = {}
-    keys = [title_key(title) for title in titles]
-    for position, title in enumerate(titles):
-        if position == id_at or not title.strip():
-            continue
-        name = field_name(title)
-        if keys[position] != title_key(name) and title_key(name) in keys:
-            name = title.strip()
-        if other := next((titles[i] for i, taken in names.items() if taken == name), None):
-            raise InputError(f"the columns {other} and {title} both hold {name}. Rename or remove one.")
-        names[position] = name
-    return names
+def _field_names(raw: RecordRows, options: ReadOptions) -> dict[int, str]:
+    """Position -> field. Beside a column with a better title for its field, a column keeps its own."""
+    titles = {at: title.strip() for at, title in enumerate(raw.titles) if at != raw.id_at and title.strip()}
+    chosen: dict[int, str] = {}
+    if options.patient_column is not None:
+        if str(options.patient_column).lower() != NO_COLUMN:
+            chosen = {chosen_columns("patient_column", raw.titles, options)[0]: "patient"}
+        others = {at: title for at, title in titles.items() if match_title(title)[0] == "patient"}
+        titles = {at: title for at, title in titles.items() if at not in others | chosen}
+        chosen = {at: title for at, title in others.items() if title != "patient"} | chosen
+    names, seen = field_names(titles.values()), {}
+    for title in titles.values():
+        name, rank = match = match_title(title)
+        other = seen.get(match)
+        if other == title or (other and rank < 2 and names[other] == name):
+            choose = f", or choose, as in {options.spell('patient_column', title)}" * (name == "patient")
+            raise InputError(
+                f"the columns {other} and {title} both hold {name}. Rename or remove one{choose}."
+            )
+        seen[match] = title
+    return dict(sorted(({at: names[title] for at, title in titles.items()} | chosen).items()))
+
+
+def _doubt_rivals(raw: RecordRows, names: dict[int, str], options: ReadOptions) -> list[str]:
+    """Warn of a column that may hold a field as well as the one that was taken, or in place of none."""
+    taken, doubts = {name: at for at, name in names.items()}, []
+    patients = raw.column(taken["patient"]) if "patient" in taken else [""] * len(raw.rows)
+    for at, title in enumerate(raw.titles):
+        name, rank = match_title(title)
+        if may_name_patients(title):
+            if options.patient_column is None and _joins_more(raw.column(at), patients):
+                now = raw.titles[taken["patient"]] if "patient" in taken else NO_COLUMN
+                doubts.append(
+                    f"{raw.name}: some recordings share their {title}, but may fall in different folds. "
+                    f"If it names the mother, give {options.spell('patient_column', title)}; "
+                    f"if not, {options.spell('patient_column', now)}."
+                )
+        elif rank == 2 and taken.get(name, at) != at and match_title(raw.titles[taken[name]])[1] == rank:
+            doubts.append(
+                f"{raw.name}: {name} is taken from {raw.titles[taken[name]]}, not from {title}. "
+                f"Title the right one {name}."
+            )
+    return doubts
+
+
+def _joins_more(cells: list[str], patients: list[str]) -> bool:
+    """Whether these cells tie together rows that the `patients` keep apart."""
+    tied = defaultdict(set)
+    for row, (cell, patient) in enumerate(zip(cells, patients, strict=False)):
+        if not is_missing(cell):
+            tied[cell.strip()].add(row if is_missing(patient) else patient.strip().casefold())
+    return any(len(same) > 1 for same in tied.values())

@@ -11,7 +11,7 @@ from ctgexp.data.readers import record_id
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.tables.grids import Grid, find_titles, quote_titles
 from ctgexp.data.readers.tables.workbooks import Row
-from ctgexp.data.readers.titles import is_named
+from ctgexp.data.readers.titles import chosen_columns, is_named
 from ctgexp.data.spelling import is_missing, plain, title_key
 from ctgexp.errors import InputError
 
@@ -66,11 +66,8 @@ def find_table(grids: list[Grid], options: ReadOptions, ids: Ids) -> tuple[Grid,
 
 def find_ids(titles: Row, rows: Sequence[Row], options: ReadOptions, ids: Ids) -> int:
     """The position of the column that names the records."""
-    if (choice := options.id_column) is not None:
-        chosen = [i for i, title in enumerate(titles) if is_named(title, choice) or str(choice) == str(i + 1)]
-        if not chosen:
-            raise options.refusal("id_column", f"there is no such column. It has {quote_titles(titles)}.")
-        return chosen[0]
+    if options.id_column is not None:
+        return chosen_columns("id_column", titles, options)[0]
 
     def column(position: int) -> list[str]:
         return [id_in("".join(row[position : position + 1]), ids) for row in rows]
