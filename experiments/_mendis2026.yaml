@@ -21,7 +21,7 @@ paper:
   private: true
   split: training and testing at different hospitals
   deviations:
-    - Trained within five folds of CTU-UHB, and also on records with a pH from 7.05 to 7.15, which the paper leaves out of training.
+    - Trained within five folds of CTU-UHB.
     - The widths and kernels are inferred from the published number of weights.
     - FHR is standardised on the training fold, where the paper scales it to its range.
     - After a jump, FHR counts as lost up to the next five stable samples.

@@ -30,6 +30,5 @@ paper:
   reported: {tpr_at_fpr05: 0.275, tpr_at_fpr10: 0.45, tpr_at_fpr15: 0.565, tpr_at_fpr20: 0.65}
   deviations:
     - The overlapping crops are three, 15 minutes apart, and a record's score is their mean.
-    - Records with a pH from 7.05 to 7.15 stay in training.
     - After a jump, FHR counts as lost up to the next five stable samples.
     - The rate of dropout, and two softmax outputs for the one sigmoid unit.

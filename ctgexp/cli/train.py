@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from unittest.mock import patch
@@ -23,8 +24,9 @@ from ctgexp.config.compose import (
     plain,
 )
 from ctgexp.config.overrides import for_hydra, values_by_key
+from ctgexp.config.releases import with_fitting_defaults
 from ctgexp.errors import InputError, RunError
-from ctgexp.system.environment import cache_folder, conf_folder, variables
+from ctgexp.system.environment import cache_folder, variables
 from ctgexp.system.imports import collector_paused
 
 # MLflow keeps the record, so Hydra's own logs and folders are off. These are set here, and not in
@@ -61,10 +63,14 @@ def train(arguments: list[str]) -> None:
     if not flags and only_resumes(overrides):
         _run(compose_config(overrides))
         return
+    with_fitting_defaults(partial(_through_hydra, flags, folders, overrides))
+
+
+def _through_hydra(flags: list[str], folders: list[Path], overrides: list[str], conf: Path) -> None:
     spreads = _spreads_folds(flags, overrides)
     argv = ["ctgexp", *flags, *["--multirun"] * spreads, *_NO_HYDRA_OUTPUT, *for_hydra(overrides)]
     if {"--config-path", "-cp"} & set(flags):  # which replaces conf/, where the Optuna sweeper is
-        argv.append(f'hydra.searchpath=["file://{conf_folder().as_posix()}"]')
+        argv.append(f'hydra.searchpath=["file://{conf.as_posix()}"]')
     Plugins.instance()  # registers Hydra's own choices, so that ours comes after them
     ConfigStore.instance().store(
         group="hydra/sweeper", name="basic", node=_FoldSweeper if spreads else _GridSweeper
@@ -73,7 +79,7 @@ def train(arguments: list[str]) -> None:
     environment = {"HYDRA_FULL_ERROR": "1", "CTGEXP_CACHE": str(cache_folder())}
     with patch.object(sys, "argv", argv), variables(environment):
         try:
-            hydra.main(str(conf_folder()), "config", version_base="1.3")(_job)()
+            hydra.main(str(conf), "config", version_base="1.3")(_job)()
         except CONFIG_ERRORS as error:
             raise explain(error, overrides, folders) from None
         except _Failed as failed:

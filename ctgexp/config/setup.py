@@ -9,6 +9,7 @@ from typing import Any
 from ctgexp.config.build import build, checked, checked_arguments, target_of
 from ctgexp.config.compose import Config
 from ctgexp.data.cohort import Cohort, Dataset
+from ctgexp.data.condition import find_field
 from ctgexp.data.design import Design
 from ctgexp.data.fields import KNOWN_BEFORE_BIRTH
 from ctgexp.data.gate import admit
@@ -59,9 +60,11 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
     design = build_design(config, dataset)
     with collector_paused():  # this is where torch or scikit-learn is imported
         pipeline, learner = build_model(config)
+    allowed = checked(config["allow_inputs"], list[str], "allow_inputs")
     notices = [
         *_protocol_notices(target, protocol),
-        *input_notices(pipeline, checked(config["allow_inputs"], list[str], "allow_inputs")),
+        *_outcome_notices(pipeline, target, allowed),
+        *input_notices(pipeline, allowed),
     ]
     trainer = _trainer_settings(config["trainer"], trains_here)
     augment, layout = _augmentation(config, learner), pipeline.layout(len(target.classes))
@@ -172,6 +175,19 @@ def _protocol_notices(target: Target, protocol: Protocol) -> list[Notice]:
         text = "RECORDS LEAK: images of one birth are on both sides of the split, and metrics are per image."
         notices.append(Notice("leaky", f"{text} They say nothing about new births."))
     return notices + target.notices
+
+
+def _outcome_notices(pipeline: Pipeline, target: Target, allowed: Sequence[str]) -> list[Notice]:
+    if not (both := [name for name in pipeline.fields if find_field(name, target.fields)]):
+        return []
+    if refused := [name for name in both if name not in allowed]:
+        raise InputError(
+            f"refused as input, because it is the outcome ({target.description}): {', '.join(refused)}. Take it "
+            f"out of the inputs; or, for a control, set allow_inputs=[{','.join(both)}], which marks the run."
+        )
+    return [
+        Notice("outcome_as_input", f"THE OUTCOME IS AN INPUT ({', '.join(both)}): the metrics mean nothing.")
+    ]
 
 
 def input_notices(pipeline: Pipeline, allowed: Sequence[str]) -> list[Notice]:

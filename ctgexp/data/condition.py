@@ -126,7 +126,7 @@ class Condition:
             return values[self._quoted.get(node.id, node.id)]
         if hasattr(node, "elts"):
             return [self._value(item, values) for item in node.elts]
-        return -node.operand.value if isinstance(node, ast.UnaryOp) else node.value
+        return -self._value(node.operand, values) if isinstance(node, ast.UnaryOp) else node.value
 
 
 def comparable(value: Value) -> Value:

@@ -11,7 +11,7 @@ from sklearn.model_selection import StratifiedKFold
 
 from ctgexp.data.cohort import Entry
 from ctgexp.data.targets import Outcomes
-from ctgexp.errors import Reason, SettingError
+from ctgexp.errors import InputError, Reason, SettingError
 from ctgexp.learners.samples import hold_out, worst_labels
 from ctgexp.types import Count, Ints, Mask, Notice, ProperShare, Seed
 
@@ -96,12 +96,20 @@ class RecordFolds(Protocol):
     def test_sets(self, labels: Ints, groups: Ints, seed: int) -> Iterator[Mask]:
         worst, members = worst_labels(labels, groups)
         rarest = int(np.bincount(worst, minlength=2).min())
+        if len(worst) < 4 or (rarest < 2 and len(worst) < len(labels)):
+            raise InputError(
+                f"the {len(labels):,} records belong to only {len(worst):,} patient{'s' * (len(worst) > 1)}, "
+                f"{np.count_nonzero(worst):,} with an adverse outcome; copies of one recording count as one. "
+                "Folds keep a patient together, and need two of each kind at least. Check the column patient, "
+                "and `ctgexp data check`."
+            )
         if rarest < self.folds:
             raise SettingError(
                 "cv.folds",
                 self.folds,
                 f"every fold needs each class, but the rarest has only {rarest} (records, or patients where "
-                "they are named). Use fewer folds, more records, or a target with more positives.",
+                "they are named). Use "
+                f"{'fewer folds, ' * (rarest > 1)}more records, or another target.",
             )
         for _, test in StratifiedKFold(self.folds, shuffle=True, random_state=seed).split(worst, worst):
             yield np.isin(members, test)

@@ -86,5 +86,5 @@ def _dealt(outcomes: Outcomes, repeat: int) -> Ints:
     worst, members = worst_labels(outcomes.labels, outcomes.patients)
     first = np.unique(members, return_index=True)[1]  # each patient's first record names her
     names = (json.dumps([SEED, repeat, outcomes.entries[position].id]) for position in first)
-    order = np.lexsort(([hashlib.sha256(name.encode()).hexdigest() for name in names], worst))
+    order = np.lexsort((np.array([hashlib.sha256(name.encode()).hexdigest() for name in names]), worst))
     return (np.argsort(order) % FOLDS)[members]

@@ -185,7 +185,7 @@ def encode_samples(
     used = np.flatnonzero([entry.id not in left_out for entry in outcomes.entries])
     if not len(used):
         raise InputError("no record with an outcome is left. Widen the conditions in cohort.")
-    encoded = encode_records(pipeline, [outcomes.entries[i] for i in used], cohort.read, cache=cache)
+    encoded = encode_records(pipeline, [outcomes.entries[i] for i in used.tolist()], cohort.read, cache=cache)
     ranges = dict(zip(used.tolist(), encoded.ranges, strict=True))
     encoded = replace(
         encoded,
@@ -243,8 +243,9 @@ def check_fields(entries: Sequence[Entry], fields: Sequence[str]) -> None:
             )
         if name not in known:
             raise InputError(
-                f"the model needs {name}, which is a number in no record. Add it to the outcomes. "
-                f"{name_choices(name, known)}"
+                f"the model needs {name}, which is a number in no record. Add it to the outcomes, or train "
+                "without it: set encoder.fields=[], or features.fields or metadata, whichever names it. "
+                f"{name_choices(name, known) if known else ''}"
             )
 
 

@@ -19,6 +19,7 @@ from ctgexp.errors import InputError, SettingError
 from ctgexp.inference.trust import refuse_foreign_code
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.locate import RunFolder, locate
+from ctgexp.tracking.references import among_references
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -70,8 +71,12 @@ class StoredRun(FinishedRun):
 def stored_runs(references: Sequence[str | Path], *, trust_code: bool) -> Iterator[list[StoredRun]]:
     """Open runs by id, name, `latest`, output folder or model folder, for the length of the block."""
     with ExitStack() as stack:
-        folders = [stack.enter_context(locate(reference).artifact("")) for reference in references]
-        yield [StoredRun.of(read_run(RunFolder(folder)), folder, trust_code) for folder in folders]
+
+        def read(reference: str) -> list[StoredRun]:
+            folder = stack.enter_context(locate(reference).artifact(""))
+            return [StoredRun.of(read_run(RunFolder(folder)), folder, trust_code)]
+
+        yield among_references(references, read)
 
 
 def split_arguments(arguments: Sequence[str | Path]) -> tuple[list[str | Path], list[str]]:

@@ -11,13 +11,13 @@ from ctgexp.data.cohort import Cohort
 from ctgexp.evaluation.cross_validation import CrossValidation, cross_validate
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.result import combine_folds
-from ctgexp.evaluation.tasks import task_of
 from ctgexp.evaluation.testbed import Testbed, for_training, prepare_testbed
 from ctgexp.inference.saving import save_model
 from ctgexp.report.content import RunInfo
 from ctgexp.report.run_report import print_result
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.lifecycle import OpenRun, open_run
+from ctgexp.runs.notices import testbed_notices
 from ctgexp.runs.starting import start_notices, start_tags, starting_point
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
@@ -56,7 +56,7 @@ def train(
     for notice in () if quiet else notices:
         console.warn(notice.text)
     testbed = checked_testbed(setup, cohort, cache=attempt.track)
-    for notice in (*start_notices(setup, testbed), *task_notices(setup.config, testbed)):
+    for notice in (*start_notices(setup, testbed), *testbed_notices(setup.config, testbed)):
         notices.append(notice)
         if not quiet:
             console.warn(notice.text)
@@ -82,24 +82,6 @@ def checked_testbed(setup: Setup, cohort: Cohort, *, cache: bool = True) -> Test
         testbed.samples, cohort, entries, pipeline, encoders, setup.augment, setup.seed, cache=cache
     )
     return replace(testbed, samples=samples)
-
-
-def task_notices(config: Config, testbed: Testbed) -> list[Notice]:
-    """Say if a run has left the task that it names, or tests on records that its own search has seen."""
-    notices = []
-    if (task := config.get("task")) and task_of(testbed) != task:
-        text = f"This run is NOT ON THE TASK {task}: its records, outcome or folds differ from the task's."
-        notices.append(Notice("out_of_task", text))
-    if searched := config.get("searched"):
-        rows = (position for split in testbed.splits for position in testbed.sides(split)[1].records)
-        tested = {testbed.outcomes.entries[position].digest for position in rows}
-        if seen := len({digest[:8] for digest in tested} & set(searched["digests"].split())):
-            text = (
-                f"TUNED ON TEST RECORDS: the search {searched['study']} chose these settings with {seen:,} "
-                f"of the {len(tested):,} test recordings, so these metrics flatter them."
-            )
-            notices.append(Notice("tuned_on_test", text))
-    return notices
 
 
 def training_tags(setup: Setup, testbed: Testbed, notices: Sequence[Notice]) -> dict[str, str]:

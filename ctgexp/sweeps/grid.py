@@ -9,15 +9,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ctgexp.analysis.comparison import rank_runs
+from ctgexp.analysis.learning_curve import learning_curves
 from ctgexp.config.build import checked
 from ctgexp.config.compose import Config
 from ctgexp.config.overrides import values_by_key
+from ctgexp.config.releases import check_defaults
 from ctgexp.config.setup import build_setup, output_folder
 from ctgexp.config.upgrade import settings
 from ctgexp.data.cohort import Dataset
 from ctgexp.data.gate import admit
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
 from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
+from ctgexp.report.learning_curve import curve_table, write_learning_curves
 from ctgexp.runs.starting import starting_point
 from ctgexp.sweeps.jobs import Outcome, Plan, WholeRun
 from ctgexp.sweeps.multirun import Multirun, common_name
@@ -41,9 +44,11 @@ def run_grid(multirun: Multirun) -> None:
     output = output_folder(configs[0]["output"]) if len(outputs) == 1 else None
     plans = _plans(points, configs, output)
     multirun.limit_workers(size or len(points))
+    identity = fingerprint([sorted(settings(config).items()) for config in configs])
+    earlier = _to_resume(configs[0].get("resume"), identity)
     notices = _check_all(configs, plans, multirun)
     store = Store()
-    parent = _parent(store, multirun, configs, notices)
+    parent = earlier.reopen() if earlier else _parent(store, multirun, configs, notices, identity)
 
     console.say(f"{parent.name}: {len(points):,} runs", style="bold")
     size = size or (len(points) if multirun.workers > 1 else 1)
@@ -110,16 +115,25 @@ def _check(config: Config, name: str, *, trains_here: bool) -> tuple[str, Datase
     return fingerprint(config["dataset"]), setup.dataset, setup.notices
 
 
+def _to_resume(reference: object, identity: str) -> TrackedRun | None:
+    if reference is None:
+        return None
+    earlier = Store(create=False).find_to_resume(str(reference), "sweep")
+    same = earlier.tags.get(_FINGERPRINT_TAG) == identity
+    check_defaults(found=same, similar=True)
+    if not same:
+        advice = "Give the command that began it, or leave resume out."
+        raise SettingError("resume", reference, f"{earlier.name} had other settings. {advice}")
+    return earlier
+
+
 def _parent(
-    store: Store, multirun: Multirun, configs: Sequence[Config], notices: Sequence[Sequence[Notice]]
+    store: Store,
+    multirun: Multirun,
+    configs: Sequence[Config],
+    notices: Sequence[Sequence[Notice]],
+    identity: str,
 ) -> TrackedRun:
-    identity = fingerprint([sorted(settings(config).items()) for config in configs])
-    if (reference := configs[0].get("resume")) is not None:
-        earlier = store.find_to_resume(str(reference), "sweep")
-        if earlier.tags.get(_FINGERPRINT_TAG) != identity:
-            advice = "Give the command that began it, or leave resume out."
-            raise SettingError("resume", reference, f"{earlier.name} had other settings. {advice}")
-        return earlier.reopen()
     experiment = Counter(map(experiment_name, notices)).most_common(1)[0][0]
     shared = [notice for notice in notices[0] if all(notice in each for each in notices)]
     presets = {config["choices"]["experiment"] for config in configs}
@@ -134,12 +148,21 @@ def _compare(store: Store, parent: TrackedRun, output: Path | None) -> None:
     if not (rankings := rank_runs(read_sound(store.finished(parent.id)))):
         return
     print_rankings(rankings)
+    if len(curves := learning_curves(rankings)):
+        table = curve_table(curves)
+        console.show_table(table.header, table.rows)
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
+        if len(curves):
+            notices = [Notice(*item) for item in rankings[0].runs[0].summary["notices"].items()]
+            write_learning_curves(folder, curves, notices)
         write_json(folder / "comparison.json", rankings_json(rankings))
         write_comparison(folder / "comparison.html", rankings)
         parent.log_folder(folder)
         if output:
             write_output(folder, output, add=True)
     console.say(f"\nReport  {output / 'comparison.html' if output else parent.location('comparison.html')}")
+    if len(curves):
+        page = "learning_curve.html"
+        console.say(f"Curve   {output / page if output else parent.location(page)}")
     console.say(f"Sweep   {parent.id}  (browse it with `ctgexp ui`)")

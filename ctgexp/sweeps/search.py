@@ -9,10 +9,11 @@ from optuna.trial import FrozenTrial, TrialState
 
 from ctgexp.config.build import build, checked, checked_arguments
 from ctgexp.config.compose import Config
+from ctgexp.config.releases import check_defaults
 from ctgexp.config.setup import build_setup, load_data, output_folder
 from ctgexp.config.upgrade import settings as deciding_settings
 from ctgexp.data.cohort import Cohort
-from ctgexp.errors import InputError, Interrupted, RunError, SettingError, name_choices
+from ctgexp.errors import InputError, Interrupted, RunError, SettingError, list_changes, name_choices
 from ctgexp.evaluation.folds import Holdout
 from ctgexp.report.scorecard import TITLES
 from ctgexp.runs.starting import starting_point
@@ -63,8 +64,6 @@ def run_search(multirun: Multirun) -> None:
     holdout = Holdout(test_share=settings.set_aside, seed=build(config["cv"], "cv").seed)
     cohort, aside = _set_aside(config, holdout)
     notices = [*cohort.notices, *notices]
-    for notice in notices:
-        console.warn(notice.text)
 
     direction = settings.direction or ("minimize" if settings.metric == "brier" else "maximize")
     identity = {k: v for k, v in deciding_settings(config).items() if k not in (*space.identity, "name")}
@@ -73,6 +72,11 @@ def run_search(multirun: Multirun) -> None:
         settings.study_name or f"{common_name(examples)}-search-{fingerprint(sorted(identity.items()))[:6]}"
     )
     address = StudyAddress(StudyAddress.absolute(settings.storage), name.lstrip("-"), pruner)
+    stored = address.stored_identities(None if settings.study_name else address.name[:-6])
+    found = address.name in stored and not list_changes(stored[address.name] or {}, identity)
+    check_defaults(found=found, similar=bool(stored))
+    for notice in notices:
+        console.warn(notice.text)
     with address.own(direction, identity) as study:
         parent = _parent(store, study, space, notices)
         again = "Give the same command again to carry on."

@@ -16,6 +16,7 @@ from optuna.storages import BaseStorage, JournalStorage, RDBStorage
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 from optuna.trial import TrialState
 
+from ctgexp import __version__
 from ctgexp.config.build import build
 from ctgexp.errors import InputError, list_changes, without_password
 from ctgexp.system.environment import cache_folder
@@ -60,6 +61,17 @@ class StudyAddress:
             self._check(study, identity)
             yield study
 
+    def stored_identities(self, prefix: str | None) -> dict[str, Any]:
+        """Read the identity of this study, and of earlier releases' studies whose names have the `prefix`."""
+        with FileLock(cache_folder() / "locks" / "optuna.lock"):
+            studies = self._connect().get_all_studies()
+        stored = {study.study_name: study.user_attrs.get("ctgexp", {}) for study in studies}
+        return {
+            name: own.get("identity")
+            for name, own in stored.items()
+            if name == self.name or (prefix and name.startswith(prefix) and own.get("version") != __version__)
+        }
+
     def trial(self, number: int) -> optuna.Trial:
         storage = self._connect()
         pruner = build(self.pruner, "hydra.sweeper.pruner") or optuna.pruners.NopPruner()
@@ -86,15 +98,14 @@ class StudyAddress:
 
     def _check(self, study: optuna.Study, identity: Mapping[str, Any]) -> None:
         if "ctgexp" not in study.user_attrs and not study.trials:
-            study.set_user_attr("ctgexp", {"format": FORMAT, "identity": identity})
+            study.set_user_attr("ctgexp", {"format": FORMAT, "version": __version__, "identity": identity})
         stored = study.user_attrs.get("ctgexp", {"format": FORMAT, "identity": {}})
         if stored["format"] > FORMAT:
             raise InputError(f"the study {self.name} has format {stored['format']}. Upgrade ctgexp.")
         if changes := list_changes(stored["identity"], identity):
             raise InputError(
                 f"the study {self.name} began with another search space or other settings\n{changes}\n"
-                "Restore them, or choose a new hydra.sweeper.study_name. For an earlier release's study, "
-                "docs/stored-work.md has the overrides that restore them."
+                "Restore them, or choose a new hydra.sweeper.study_name."
             )
 
 

@@ -1,38 +1,66 @@
-"""Signals and full disks, turned into exceptions that end a run with the right status."""
+"""Signals and faults of the disk, turned into exceptions that end a run with the right status."""
 
+import errno
 import signal
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from ctgexp.errors import Interrupted, Outage
+from ctgexp.errors import InputError, Interrupted, Outage
+from ctgexp.system.environment import cache_folder
 
 _CLEANUP_SECONDS = 5.0  # a signal often comes twice: to the process group, and from a parent
 # Matched as text, because SQLite, safetensors, shutil and worker processes each wrap the error number.
-_NO_SPACE = ("No space left on device", "Disk quota exceeded", "disk is full", "File too large")
+_NO_SPACE = ("No space left on device", "Disk quota exceeded", "database or disk is full")
+_READ_ONLY = ("Read-only file system", "attempt to write a readonly database")
 
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Turn Ctrl-C and SIGTERM into `Interrupted`, and a full disk into `Outage`."""
+    """Turn Ctrl-C and SIGTERM into `Interrupted`, and a file that cannot be written into `Outage`."""
     try:
         with _raising_signals():
             yield
     except Exception as error:
-        if isinstance(error, Outage) or not (cause := _full_disk(error)):
+        if isinstance(error, Outage) or not (message := _unwritable(error)):
             raise
-        where = f", so {name} cannot be written" if (name := getattr(cause, "filename", None)) else ""
-        raise Outage(
-            f"the disk is full{where}. Free some space, or move CTGEXP_CACHE or MLFLOW_TRACKING_URI."
-        ) from error
+        raise Outage(message) from error
 
 
-def _full_disk(error: BaseException | None) -> BaseException | None:
+def _unwritable(error: BaseException | None, explained: bool = False) -> str | None:
+    """Word the deepest cause that is a fault of the disk. A full one outranks any message of ours."""
     if error is None:
         return None
-    found = _full_disk(error.__cause__ or error.__context__)
-    return found or (error if any(text in str(error) for text in _NO_SPACE) else None)
+    explained |= isinstance(error, InputError)
+    if found := _unwritable(error.__cause__ or error.__context__, explained):
+        return found
+    name, number = getattr(error, "filename", None), getattr(error, "errno", None)
+    if any(text in str(error) for text in _NO_SPACE):
+        where = f", so {name} cannot be written" if name else ""
+        return f"the disk is full{where}. Free some space, or {_way_out(name, error)}."
+    if number == errno.EFBIG:
+        limit = "is larger than this file system or `ulimit -f` allows"
+        return f"{name or 'a file'} {limit}. Raise the limit, or {_way_out(name, error)}."
+    if not explained and (number in (errno.EACCES, errno.EROFS) or any(x in str(error) for x in _READ_ONLY)):
+        cause = getattr(error, "strerror", None) or "it is read-only"
+        return (
+            f"{name or 'the store'} cannot be used ({cause}). Change its rights, or {_way_out(name, error)}."
+        )
+    return None
+
+
+def _way_out(name: object, error: BaseException) -> str:
+    path = Path(str(name)).absolute()
+    if name and path.is_relative_to(cache_folder()):
+        return "move CTGEXP_CACHE"
+    if "mlruns" in path.parts or path.name.endswith("mlflow.db") or "database" in str(error):
+        return "move the store with MLFLOW_TRACKING_URI"
+    if name and path.is_relative_to(tempfile.gettempdir()) and not path.is_relative_to(Path.cwd()):
+        return "choose another folder, or move TMPDIR"
+    return "choose another folder" if name else "move CTGEXP_CACHE, MLFLOW_TRACKING_URI or the output"
 
 
 @contextmanager

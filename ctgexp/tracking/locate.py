@@ -37,6 +37,14 @@ class RunFolder:
 
 def locate(reference: str | Path, *, pretraining: bool = False) -> "RunFolder | TrackedRun":
     """Find a finished run by its output or model folder, its id or a prefix of it, its name, or `latest`."""
+    if str(reference).startswith("reference:"):
+        from ctgexp.tracking.references import reference_folder
+
+        if "/" not in str(reference):
+            raise InputError(
+                f"{reference} is a table of predictions, and has no model. Train that model first."
+            )
+        return RunFolder(reference_folder(str(reference)))
     given = Path(reference).expanduser()
     signs = ["summary.json", *_TRAVEL_ALONE.values(), *(f"{a}/{file}" for a, file in _TRAVEL_ALONE.items())]
     if any((given / sign).is_file() for sign in signs):

@@ -13,10 +13,11 @@ from ctgexp.errors import InputError
 from ctgexp.tracking.database import opened
 from ctgexp.tracking.tags import FORMER_FOLDERS_TAG, KIND_TAG
 
-_OTHER_PATHS = [  # table and column, of models that users registered or logged themselves
+_OTHER_PATHS = [  # table and column, of models and traces that users registered or logged themselves
     ("model_versions", "source"),
     ("model_versions", "storage_location"),
     ("logged_models", "artifact_location"),
+    ("trace_tags", "value"),
 ]
 _IN_MLRUNS = re.compile(r"(.*)/mlruns/(.+)")
 
@@ -38,7 +39,7 @@ def relocate(file: Path) -> None:
             _relocate_runs(database, file.parent)
             for table, column in _OTHER_PATHS:
                 for move in _moves(database, table, column, file.parent):
-                    if move.new.exists():
+                    if move.new.exists() or not move.old.exists():  # else only the database came here
                         _point(database, table, column, move)
     except sqlite3.DatabaseError as error:
         raise InputError(
@@ -81,8 +82,9 @@ def _moves(database: sqlite3.Connection, table: str, column: str, here: Path) ->
     if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [table]).fetchone():
         return
     query = f"SELECT rowid, {column} FROM {table} WHERE instr({column}, ?) != 1"
+    query += " AND key = 'mlflow.artifactLocation'" * (table == "trace_tags")
     for row, location in database.execute(query, [f"{(here / 'mlruns').as_uri()}/"]).fetchall():
-        if found := _IN_MLRUNS.fullmatch(_local(location)):
+        if found := _IN_MLRUNS.fullmatch(_local(location or "")):
             former = found[1] or "/"
             if not _same_folder(Path(former), here):
                 yield _Move(row, former, Path(found[0]), here / "mlruns" / found[2])

@@ -134,7 +134,18 @@ class TrackedRun:
         if self._is_local:  # MLflow's own copy could leave half a file
             copy_files(folder, Path(self.location("")))
         else:
-            self.client.log_artifacts(self.id, str(folder))
+            with self._needing_driver():
+                self.client.log_artifacts(self.id, str(folder))
+
+    @contextmanager
+    def _needing_driver(self) -> Iterator[None]:
+        try:
+            yield
+        except ModuleNotFoundError as error:
+            raise Outage(
+                f"the artifacts at {without_password(self._info.artifact_uri)} need the module {error.name}, "
+                "which is not installed. Install it with pip, or choose another store."
+            ) from error
 
     @property
     def _is_local(self) -> bool:
@@ -156,7 +167,8 @@ class TrackedRun:
             return
         with TemporaryDirectory() as folder:
             try:
-                path = Path(self.client.download_artifacts(self.id, name, folder))
+                with self._needing_driver():
+                    path = Path(self.client.download_artifacts(self.id, name, folder))
             except MlflowException as error:
                 raise InputError(
                     f"{name} of run {self.name} cannot be fetched: {first_line(error)}"

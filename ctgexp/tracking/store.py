@@ -11,6 +11,7 @@ from mlflow.exceptions import MlflowException
 
 from ctgexp.errors import InputError, list_problems, name_choices, without_password
 from ctgexp.system.sqlite import sqlite_file, sqlite_uri
+from ctgexp.system.storage import why_unwritable
 from ctgexp.tracking.connection import connect
 from ctgexp.tracking.database import create_database, upgrade_database
 from ctgexp.tracking.ownership import is_alive, is_colleagues, owner, work_folder
@@ -44,7 +45,7 @@ class Store:
             raise InputError(
                 f"there are no runs in {self._database.parent}. Go to the folder where you trained."
             )
-        with self._lock():
+        with self._lock(needed=create):
             if self._database and not self._database.exists():
                 create_database(self._database)
             elif self._database:
@@ -58,18 +59,17 @@ class Store:
         """The working folder that holds the store, unless it is on a server."""
         return self._database.parent if self._database else None
 
-    def _lock(self) -> AbstractContextManager[object]:
+    def _lock(self, *, needed: bool = True) -> AbstractContextManager[object]:
         """Lock the store: two processes that create the database, or an experiment, at once would crash."""
         if self._database is None:
             return nullcontext()
-        try:
-            (self._database.parent / "mlruns").mkdir(parents=True, exist_ok=True)
-        except (PermissionError, FileExistsError, NotADirectoryError) as error:
-            raise InputError(
-                f"runs cannot be kept in {self._database.parent} ({error.strerror}). "
-                "Go to another folder, or set MLFLOW_TRACKING_URI."
-            ) from error
-        return FileLock(self._database.parent / "mlruns" / ".lock")
+        runs = self._database.parent / "mlruns"
+        if problem := why_unwritable(runs) or (runs.exists() and why_unwritable(self._database.parent)):
+            if not needed:  # nobody can be creating it either
+                return nullcontext()
+            raise InputError(f"runs cannot be kept here: {problem[:-1]} folder, or set MLFLOW_TRACKING_URI.")
+        runs.mkdir(parents=True, exist_ok=True)
+        return FileLock(runs / ".lock")
 
     def start_run(self, experiment: str, name: str, kind: str, tags: Mapping[str, str]) -> TrackedRun:
         with self._lock():

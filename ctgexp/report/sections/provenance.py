@@ -1,6 +1,8 @@
 """What is needed to repeat the run."""
 
 import shlex
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import yaml
 
@@ -9,10 +11,27 @@ from ctgexp.report.content import RunInfo, Section, Table
 ORDER = 90
 
 
+def _nodes(node: Any) -> Iterator[Mapping[str, Any]]:
+    if isinstance(node, Mapping) and "_target_" in node:
+        yield node
+    for child in node.values() if isinstance(node, Mapping) else node if isinstance(node, list) else ():
+        yield from _nodes(child)
+
+
+def _is_unnamed(node: Mapping[str, Any]) -> bool:
+    return str(node["_target_"]).startswith("__main__.") or "<" in str(node["_target_"])
+
+
 def section(run: RunInfo) -> Section:
     table = Table(["Run", run.id], list(run.provenance.items()), folded="Versions and fingerprints")
     text = "To repeat the run, give the folder that holds its config.yaml: ctgexp --config-path FOLDER"
-    if run.kind == "validation":
+    names = [str(node["_target_"]) for node in _nodes(run.config) if "_object_" in node or _is_unnamed(node)]
+    if names:
+        objects = ", ".join(dict.fromkeys(names))
+        text = f"To repeat the run, run its script or notebook again: no command can rebuild {objects}."
+    elif run.kind == "blend":
+        text = f"To repeat the blend: {shlex.join(['ctgexp', 'blend', *run.config['blends']['runs']])}"
+    elif run.kind == "validation":
         validates = run.config["validates"]
         command = ["ctgexp", "validate", validates["run_id"], *validates["overrides"]]
         text = f"To repeat the validation: {shlex.join(command)}"
