@@ -2,4 +2,4 @@
 _target_: ctgexp.encoders.figo.Figo
 minutes: 30  # the end of the window that is classed; what comes before is its history
 fields: []  # clinical fields to add
-version: 2  # of the baseline and events, which a saved model keeps
+version: 3  # of the baseline and events, which a saved model keeps

@@ -2,7 +2,7 @@
 _target_: ctgexp.encoders.jsog.Jsog
 minutes: ${window.minutes}
 fields: []  # clinical fields to add
-version: 2  # of the baseline and events; 1 reads a trace as ctgexp 0.1 did
+version: 3  # of the baseline and events; 1 reads a trace as ctgexp 0.1 did
 
 # The level, by variability and baseline. It has not been checked against the guideline's text.
 # Baselines in bpm: normal 110-160, tachycardia above, bradycardia 80-109, severe_bradycardia below.

@@ -1,7 +1,7 @@
 # @package _global_
 # What `ctgexp pretrain` adds: overlapping windows from each recording, and the features to predict.
 defaults:
-  - /encoder@pretrain.targets: clinical
+  - /encoder@pretrain.targets: clinical_v1
   - _self_
 
 name: pretrained-${choices.model}

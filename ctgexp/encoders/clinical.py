@@ -9,6 +9,7 @@ from ctgexp.encoders.base import FeatureEncoder
 from ctgexp.encoders.metadata import field_columns
 from ctgexp.interpretation.measures import Measures
 from ctgexp.interpretation.occupancy import RATE_EDGES, STEP_EDGES, occupancy
+from ctgexp.interpretation.rules import Version
 from ctgexp.signal.smoothing import per_second
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Signal
@@ -54,6 +55,7 @@ class Clinical(FeatureEncoder):
     """
 
     fields: tuple[str, ...] = ()
+    version: Version = 1  # of the baseline; what a config without the key was written for
 
     @property
     def names(self) -> Sequence[str]:
@@ -66,16 +68,16 @@ class Clinical(FeatureEncoder):
     def __call__(self, windows: Windows) -> Floats:
         length = round(3600 * windows.fs)
         traces = zip(windows.fhr[:, -length:], windows.uc[:, -length:], strict=True)
-        features = np.array([_describe(fhr, uc, windows.fs) for fhr, uc in traces])
+        features = np.array([_describe(fhr, uc, windows.fs, self.version) for fhr, uc in traces])
         return np.hstack([features, field_columns(windows, self.fields)])
 
 
-def _describe(fhr: Signal, uc: Signal, fs: float) -> list[float]:
+def _describe(fhr: Signal, uc: Signal, fs: float, version: Version) -> list[float]:
     present = np.flatnonzero(~np.isnan(fhr))
     if not len(present):
         return [np.nan] * len(_NAMES)
     fhr, uc = fhr[present[0] :], uc[present[0] :]
-    measures = Measures(fhr, uc, fs)
+    measures = Measures(fhr, uc, fs, version)
     return [
         *(measures.over_last(60 * minutes, measure) for measure, minutes in _FEATURES),
         # The root lets a few minutes in a rare cell count. Between roots, distance is Hellinger's.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
@@ -12,16 +12,16 @@ from ctgexp.encoders.metadata import field_columns
 from ctgexp.interpretation.figo import FIGO, FigoFeatures
 from ctgexp.interpretation.grading import SEGMENT_S
 from ctgexp.interpretation.morphology import analyse
+from ctgexp.interpretation.rules import RULES
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats, Positive, Signal
 
 WORST_CLASS = "worst_figo_class"
-_MEASURES = (*(field.name for field in fields(FigoFeatures)), "figo_class")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Figo(FeatureEncoder):
-    """Nine findings and the class for each ten of the last `minutes`, their worst class, and then `fields`.
+    """The findings and the class for each ten of the last `minutes`, their worst class, and then `fields`.
 
     A class is 0 (normal), 1 (suspicious), 2 (pathological) or NaN. Each segment is read from the window up
     to its end, and the longest rule looks back over 50 minutes, so the window should hold an hour.
@@ -29,7 +29,14 @@ class Figo(FeatureEncoder):
 
     minutes: Positive = 30
     fields: tuple[str, ...] = ()
-    version: Literal[2] = 2
+    version: Literal[2, 3] = 2  # what a config without the key was written for
+
+    @property
+    def _findings(self) -> list[str]:
+        names = [field.name for field in fields(FigoFeatures)]
+        return [
+            name for name in names if name != "flat_deceleration" or RULES[self.version].flat_decelerations
+        ]
 
     @property
     def _minutes_left(self) -> range:
@@ -38,7 +45,8 @@ class Figo(FeatureEncoder):
 
     @property
     def names(self) -> Sequence[str]:
-        spans = (f"{name}@{left + 10}-{left}" for left in self._minutes_left for name in _MEASURES)
+        measures = *self._findings, "figo_class"
+        spans = (f"{name}@{left + 10}-{left}" for left in self._minutes_left for name in measures)
         return [*spans, WORST_CLASS, *self.fields]
 
     @property
@@ -51,10 +59,10 @@ class Figo(FeatureEncoder):
         return np.hstack([features, field_columns(windows, self.fields)])
 
     def _describe(self, fhr: Signal, uc: Signal, fs: float) -> Floats:
-        rows = np.full((len(self._minutes_left), len(_MEASURES)), np.nan)
+        rows = np.full((len(self._minutes_left), len(self._findings) + 1), np.nan)
         for row, left in zip(rows, self._minutes_left, strict=True):
             end = max(0, len(fhr) - round(60 * left * fs))
             if not np.isnan(fhr[:end][-round(SEGMENT_S * fs) :]).all():
                 figo = FIGO.classify(analyse(fhr[:end], uc[:end], fs, self.version))
-                row[:] = [*astuple(figo.findings), FIGO.level(figo)]
+                row[:] = [*(getattr(figo.findings, name) for name in self._findings), FIGO.level(figo)]
         return np.append(rows, np.fmax.reduce(rows[:, -1]))

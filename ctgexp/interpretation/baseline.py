@@ -4,6 +4,8 @@ A running median sinks into frequent decelerations, and then hides them. This on
 counts for more than steep, and each pass discounts what lies far from the pass before.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import grey_closing, grey_opening, uniform_filter1d
 from scipy.special import expit
@@ -16,6 +18,7 @@ from ctgexp.types import Ints, Signal
 _STEP_S = 30  # between the points at which the median is taken
 _BIN_BPM, _BINS = 2, 128
 _SHIFT_S = 601  # guidelines call a longer excursion a change of baseline
+_MOVED_BPM = 5  # a smaller shift may be a deceleration of under ten minutes, beside slightly slow signal
 _TACHYCARDIA_BPM, _TACHYCARDIA_SHARE = 160, 2 / 3  # the share of its time that lies outside dips
 _EDGE_STEPS = 18  # the first pass stops this far from the ends, or a last deceleration would outvote it
 _BELOW_BPM, _ABOVE_BPM = 12, 16  # where a sample's weight is halved
@@ -23,9 +26,16 @@ _BELOW_BPM, _ABOVE_BPM = 12, 16  # where a sample's weight is halved
 
 def baseline(fhr: Signal, version: Version) -> Signal:
     """Find the baseline, in bpm and one value a second. It runs on through gaps; without signal it is NaN."""
-    seconds, rule = np.flatnonzero(~np.isnan(fhr)), RULES[version].baseline
-    if not len(seconds):
+    if np.isnan(fhr).all():
         return np.full(len(fhr), np.nan)
+    rule = RULES[version].baseline
+    level, rate = _weighted_median(fhr, rule), bridge_gaps(smooth(fhr, 21), 1, _STEP_S)
+    shifted = _follow_shifts(level, rate, rule)
+    return _centre_shifts(shifted, level, fhr, rate, rule) if rule.centres_shifts else shifted
+
+
+def _weighted_median(fhr: Signal, rule: BaselineFilter) -> Signal:
+    seconds = np.flatnonzero(~np.isnan(fhr))
     smoothed = fill_gaps(smooth(fhr, 9))
     values, step_of = smoothed[seconds], seconds // _STEP_S
     calm = 1 / (1 + (_mean_slope(smoothed, 31)[seconds] / 0.8) ** 2) ** rule.calm_power
@@ -49,12 +59,11 @@ def baseline(fhr: Signal, version: Version) -> Signal:
             np.concatenate([weights, np.full(len(steps), rule.anchor * _STEP_S)]),
             minutes,
         )
-    return _follow_shifts(np.interp(np.arange(len(fhr)), centres, level), fhr, rule)
+    return np.interp(np.arange(len(fhr)), centres, level)
 
 
-def _follow_shifts(level: Signal, fhr: Signal, rule: BaselineFilter) -> Signal:
+def _follow_shifts(level: Signal, rate: Signal, rule: BaselineFilter) -> Signal:
     """Move `level` to the rate, where that keeps to one side of it for over ten minutes."""
-    rate = bridge_gaps(smooth(fhr, 21), 1, _STEP_S)
     # Nothing is known in a long gap or beyond the ends, so neither prolongs a shift.
     rate = np.concatenate([level[:1], np.where(np.isnan(rate), level, rate), level[-1:]])
     rate, own = np.pad(rate, _SHIFT_S, mode="edge"), slice(_SHIFT_S + 1, -_SHIFT_S - 1)
@@ -68,6 +77,26 @@ def _follow_shifts(level: Signal, fhr: Signal, rule: BaselineFilter) -> Signal:
         if near[start:end].mean() >= _TACHYCARDIA_SHARE:
             shifted[start:end] = held[start:end]
     return shifted
+
+
+def _centre_shifts(shifted: Signal, level: Signal, fhr: Signal, rate: Signal, rule: BaselineFilter) -> Signal:
+    """Read each shift as a trace of its own. `shifted` runs along its edge, towards the old level."""
+    # The shift has been seen to last, so no rate is too implausible for it.
+    alone = replace(rule, swings=(0,), quantiles=(0.5,), plausible=None)
+    centred, known = shifted.copy(), np.pad(~np.isnan(rate), 1)
+    for sign in (1, -1):
+        for start, end in zip(*runs(sign * (shifted - level) > _MOVED_BPM), strict=True):
+            span = slice(start, end)
+            if end - start < _SHIFT_S or np.isnan(fhr[span]).all():
+                continue
+            own, edge = sign * _weighted_median(fhr[span], alone), sign * rate[span]
+            # Follow the rate into the shift and out of it, or those slopes would pass for events.
+            if known[start]:
+                own = np.fmin(own, np.fmax.accumulate(edge))
+            if known[end + 1]:
+                own = np.fmin(own, np.fmax.accumulate(edge[::-1])[::-1])
+            centred[span] = sign * np.maximum(own, sign * level[span])
+    return centred
 
 
 def _mean_slope(values: Signal, seconds: int) -> Signal:

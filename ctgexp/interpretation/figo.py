@@ -37,6 +37,7 @@ class FigoFeatures:
     repetitive_late_or_prolonged: float
     longest_deceleration: float
     contractions: float  # in ten minutes
+    flat_deceleration: float = np.nan  # reduced variability inside one; measured from version 3 on
 
 
 def classify(trace: Morphology) -> Grade:
@@ -60,6 +61,8 @@ def _pathological(found: FigoFeatures) -> Iterator[str]:
         yield f"baseline {found.baseline:.0f} bpm, under 100"
     if found.reduced_variability > 50:
         yield f"reduced variability for {found.reduced_variability:.0f} min"
+    if found.flat_deceleration > 3:
+        yield f"reduced variability for {found.flat_deceleration:.1f} min in a deceleration"
     if found.increased_variability > 30:
         yield f"increased variability for {found.increased_variability:.0f} min"
     if found.sinusoidal > 30:
@@ -97,6 +100,7 @@ def _find(trace: Morphology) -> FigoFeatures:
     dips, contractions = trace.of("deceleration"), trace.of("contraction")
     ominous = [dip for dip in dips if _is_late_or_prolonged(dip, contractions)]
     lengths = [dip.end_s - dip.start_s for dip in dips if dip.end_s > start and dip.type == "prolonged"]
+    flat = max((last - first for first, last in trace.flat if last > start), default=0)
     return FigoFeatures(
         baseline=round(trace.level(start, end)) if readable else np.nan,
         variability=round(float(np.median(recent)), 1) if readable and len(recent) else np.nan,
@@ -107,6 +111,7 @@ def _find(trace: Morphology) -> FigoFeatures:
         repetitive_late_or_prolonged=_repeating(ominous, contractions, trace.uc_unusable, start),
         longest_deceleration=max(lengths, default=0) / 60,
         contractions=trace.contraction_rate(start, end),
+        flat_deceleration=flat / 60 if trace.rules.flat_decelerations else np.nan,
     )
 
 

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated
 
 import numpy as np
+import yaml
 from annotated_types import Ge, Le, Len
 
 from ctgexp.data.events import Event
 from ctgexp.errors import SettingError
 from ctgexp.interpretation.morphology import Morphology
+from ctgexp.system.environment import conf_folder
 from ctgexp.types import Floats, Ints, Signal
 
 SEGMENT_MINUTES = 10
@@ -43,6 +46,12 @@ class Segment:
     amplitude: float | None = None  # bpm, the median of its minutes
     variability: str | None = None
     jsog_level: int | None = None
+
+
+@cache
+def default_table() -> LevelTable:
+    """Load the table of `encoder=jsog`."""
+    return yaml.safe_load((conf_folder() / "encoder" / "jsog.yaml").read_text(encoding="utf-8"))["table"]
 
 
 def check_table(table: LevelTable) -> None:

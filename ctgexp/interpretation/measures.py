@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 
 from ctgexp.interpretation.baseline import baseline
 from ctgexp.interpretation.contractions import find_contractions
+from ctgexp.interpretation.rules import Version
 from ctgexp.signal.gaps import fill_gaps, mask_of
 from ctgexp.signal.smoothing import per_second, smooth
 from ctgexp.types import Signal
@@ -19,11 +20,11 @@ _DEBT_S = 1200  # the time constant of recovery from a deceleration
 class Measures:
     """The measures of one trace. Each takes a span of seconds, and gives NaN if that holds too little."""
 
-    def __init__(self, fhr: Signal, uc: Signal, fs: float) -> None:
+    def __init__(self, fhr: Signal, uc: Signal, fs: float, version: Version = 1) -> None:
         """Prepare arrays of one value a second, from an `fhr` that starts with signal."""
         self._rate, self._uc = per_second(fhr, fs), per_second(uc, fs)
         self._lost, self._filled = np.isnan(self._rate), fill_gaps(self._rate)
-        self._level = baseline(self._rate, version=1)  # the measures were chosen on this one
+        self._level = baseline(self._rate, version)
         self._below = self._level - self._rate
         offset = self._level - smooth(self._rate, 21)
         self._at_baseline, self._in_dip = np.abs(offset) < _NEAR_BPM, offset > _DIP_BPM

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ctgexp.data.events import Event, EventKind
 from ctgexp.interpretation.baseline import baseline
@@ -13,12 +14,15 @@ from ctgexp.interpretation.decelerations import find_decelerations, is_trough
 from ctgexp.interpretation.excursions import MIN_BPM, MIN_S, find_excursions
 from ctgexp.interpretation.rules import LATEST, RULES, Rules, Version
 from ctgexp.interpretation.sinusoid import sinusoidal_minutes
-from ctgexp.signal.gaps import mask_of
-from ctgexp.signal.smoothing import in_rows, per_second, row_spreads
+from ctgexp.signal.gaps import mask_of, runs
+from ctgexp.signal.smoothing import in_rows, per_second, row_spreads, smooth
 from ctgexp.types import Mask, Signal
 
 _MIN_QUIET_S = 20  # of a minute, to measure its variability
 _TRIM = 0.05
+REDUCED_BPM = 5  # variability under this is reduced
+_WINDOW_STEP_S = 5
+_FOOT_S = 30  # the longest slope beyond the edge of a deceleration
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Morphology:
     doubtful: Sequence[tuple[int, int]]  # dips of a deceleration's size that may be noise or an artefact
     uc_unusable: Mask  # one value a second
     rules: Rules
+    flat: Sequence[tuple[int, int]] = ()  # spells of reduced variability inside the longer decelerations
 
     @cached_property
     def readable(self) -> Mask:
@@ -82,6 +87,8 @@ def analyse(fhr: Signal, uc: Signal, fs: float, version: Version = LATEST) -> Mo
     # An excursion too doubtful to be an event is not variability either.
     spans = [(x.start, x.end) for x in rises + dips if x.height >= MIN_BPM]
     spans += [(int(event.start_s), int(event.end_s)) for event in accelerations + decelerations]
+    if rules.skips_feet:
+        spans += _with_feet([dip for dip in decelerations if dip.type in ("early", "late")], rate)
     starts, ends = np.array(spans, dtype=int).reshape(-1, 2).T
     quiet_level = np.where(mask_of(starts, ends, len(rate)), np.nan, level)
     around = fhr - np.repeat(quiet_level, round(fs))[: len(fhr)]
@@ -89,4 +96,32 @@ def analyse(fhr: Signal, uc: Signal, fs: float, version: Version = LATEST) -> Mo
     events = sorted(contractions + accelerations + decelerations, key=lambda event: event.start_s)
     quiet = np.where(np.isnan(quiet_level), np.nan, rate)
     blind = unusable(pressure, contractions)
-    return Morphology(rate, quiet, level, amplitude, events, doubtful, blind, rules)
+    flat = [spell for dip in decelerations if dip.type == "prolonged" for spell in _flat_spells(fhr, fs, dip)]
+    return Morphology(rate, quiet, level, amplitude, events, doubtful, blind, rules, flat)
+
+
+def _with_feet(decelerations: Sequence[Event], rate: Signal) -> list[tuple[int, int]]:
+    """Widen each gradual deceleration to where the rate levels off.
+
+    Its own edges lie 5 bpm under the baseline, which is enough to make a flat trace look variable.
+    """
+    slope = np.pad(np.diff(smooth(rate, 21)), (_FOOT_S + 1, _FOOT_S), constant_values=np.nan)
+    spans = []
+    for dip in decelerations:
+        start, end = int(dip.start_s), int(dip.end_s)
+        falling, rising = slope[start : start + _FOOT_S][::-1] < 0, slope[end + _FOOT_S :][:_FOOT_S] > 0
+        spans.append((start - int(falling.cumprod().sum()), end + int(rising.cumprod().sum())))
+    return spans
+
+
+def _flat_spells(fhr: Signal, fs: float, dip: Event) -> list[tuple[int, int]]:
+    """Find the spans of a deceleration in which every minute has reduced variability about its own slope."""
+    inside = fhr[round(dip.start_s * fs) : round(dip.end_s * fs)]
+    minutes = sliding_window_view(inside, round(60 * fs))[:: round(_WINDOW_STEP_S * fs)]
+    seen = ~np.isnan(minutes)
+    counts, time = seen.sum(axis=1, keepdims=True).clip(1), seen * np.arange(minutes.shape[1])
+    time = seen * (time - time.sum(axis=1, keepdims=True) / counts)
+    slopes = np.nansum(time * minutes, axis=1) / (time**2).sum(axis=1).clip(1)
+    amplitude = row_spreads(minutes - slopes[:, None] * time, _TRIM, round(_MIN_QUIET_S * fs))
+    starts, ends = (int(dip.start_s) + _WINDOW_STEP_S * edges for edges in runs(amplitude < REDUCED_BPM))
+    return list(zip(starts.tolist(), (ends + 60 - _WINDOW_STEP_S).tolist(), strict=True))

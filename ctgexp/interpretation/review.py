@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from ctgexp.data.record import Record
 from ctgexp.errors import UnusableRecord
 from ctgexp.interpretation.figo import FIGO
 from ctgexp.interpretation.grading import SEGMENT_S, Grade, GradingScheme
-from ctgexp.interpretation.jsog import LevelTable, Segment, grade
+from ctgexp.interpretation.jsog import LevelTable, Segment, default_table, grade
 from ctgexp.interpretation.morphology import Morphology, analyse
 from ctgexp.signal.cleaning import Cleaning, DropOutOfRange, DropSpikes
 from ctgexp.signal.false_signal.detector import FalseSignal, Span, find_false_signal
 from ctgexp.signal.gaps import runs
 from ctgexp.signal.smoothing import per_second
 from ctgexp.system.storage import FORMAT
+from ctgexp.types import Mask
 
 GUIDELINES = (FIGO,)
 CLEAN = Cleaning({"range": DropOutOfRange(), "spikes": DropSpikes()})
@@ -62,6 +64,16 @@ class Review:
             return None
         return sum(start <= event.peak_s < end for event in self.trace.of("contraction"))
 
+    @cached_property
+    def tachysystole(self) -> Mask:
+        """Mark the segments with over five contractions: each of two running, or on average over three."""
+        counts = np.array([self.contractions(segment) or 0 for segment in self.segments])
+        found = np.zeros(len(counts), dtype=bool)
+        for width, summary in ((2, np.min), (3, np.mean)):
+            for first in range(len(counts) - width + 1):
+                found[first : first + width] |= summary(counts[first : first + width]) > _TACHYSYSTOLE
+        return found
+
     def is_lower_bound(self, segment: Segment) -> bool:
         """Whether its JSOG level rests on less than the whole trace, and so may be too low."""
         span = slice(int(segment.start_s), int(segment.end_s))
@@ -91,7 +103,7 @@ class Review:
             yield f"{duration(len(false))} near {np.median(false):.0f} bpm removed as false{slow}"
         if len(doubtful) >= _NOTABLE_S:
             yield f"{duration(len(doubtful))} near {np.median(doubtful):.0f} bpm kept, but may be false"
-        if (self.contractions(segment) or 0) > _TACHYSYSTOLE:
+        if self.tachysystole[span.start // SEGMENT_S]:
             yield "tachysystole"
 
     def as_json(self) -> dict[str, Any]:
@@ -125,12 +137,15 @@ class Review:
         }
 
 
-def review(record: Record, table: LevelTable) -> Review:
-    """Read and grade a whole recording. Gaps are kept, so every time is on its own clock."""
+def review(record: Record, table: LevelTable | None = None) -> Review:
+    """Read and grade a whole recording. Gaps are kept, so every time is on its own clock.
+
+    The JSOG levels are those of `encoder=jsog`, unless another `table` is given.
+    """
     if np.isnan(record.fhr).all():
         raise UnusableRecord("no FHR signal")
     false_signal, cleaned, trace = read_trace(record)
-    segments = grade(trace, table)
+    segments = grade(trace, table or default_table())
     grades = [
         _grades(trace) if len(trace.fhr) == segment.end_s <= _MEMORY_S else _grades_at(record, segment.end_s)
         for segment in segments

@@ -7,8 +7,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-Version = Literal[1, 2]
-LATEST: Version = 2
+Version = Literal[1, 2, 3]
+LATEST: Version = 3
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class BaselineFilter:
     plausible: tuple[float, float] | None  # bpm; beyond, a sample counts for little in the first pass
     anchor: float  # the weight of the pass before, which holds the line where no sample is near it
     tachycardia_dips_s: int  # dips up to this long do not end a shift into tachycardia
+    centres_shifts: bool = False  # a new baseline runs through the middle of the rate, not along its edge
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Rules:
     shallow_series: bool  # shallow dips count where they come in a series
     rounds_late_depth: bool  # before it is held against the limit of a severe late deceleration
     modal_segments: bool  # a segment's baseline is its commonest rate, and not the drawn line
+    flat_decelerations: bool = False  # FIGO's rule on reduced variability inside a deceleration applies
+    skips_feet: bool = False  # the slopes into and out of a gradual deceleration are no variability
 
 
 # Version 1 takes all large swings for decelerations, and so climbs onto repeated accelerations.
@@ -64,4 +67,11 @@ _SECOND = replace(
     rounds_late_depth=True,
     modal_segments=False,
 )
-RULES: dict[Version, Rules] = {1: _FIRST, 2: _SECOND}
+# Version 3 reads a new baseline at its true rate, and sees flat signal between and inside decelerations.
+_THIRD = replace(
+    _SECOND,
+    baseline=replace(_SECOND.baseline, centres_shifts=True),
+    flat_decelerations=True,
+    skips_feet=True,
+)
+RULES: dict[Version, Rules] = {1: _FIRST, 2: _SECOND, 3: _THIRD}

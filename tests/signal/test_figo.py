@@ -76,6 +76,67 @@ def test_each_rule_on_either_side_of_its_limit(fhr, name, words):
     assert words in "; ".join(figo.reasons)
 
 
+@pytest.mark.parametrize("minutes", [12, 25])
+@pytest.mark.parametrize(
+    ("bpm", "name"), [(70, "pathological"), (97, "pathological"), (105, "suspicious"), (180, "suspicious")]
+)
+def test_a_new_baseline_is_read_at_its_own_rate(minutes, bpm, name):
+    change = 3600 - 60 * minutes
+    trace = analyse(np.interp(TIME, [change - 30, change], [145, bpm]) + wave(12, 1.3) + wave(5), UC, 4)
+    assert trace.baseline[change + 60 :] == pytest.approx(bpm, abs=2)
+    assert not trace.of("acceleration") + trace.of("deceleration")
+    assert classify(trace).name == name
+
+
+def test_a_bradycardia_keeps_its_accelerations_and_version_2_its_reading():
+    fhr = np.interp(TIME, [2000, 2030], [145, 104]) + wave(8) + bumps(STARTS[12::2], 22, 15, 10)
+    trace = analyse(fhr, UC, 4)
+    assert (trace.level(3000, 3600), len(trace.of("acceleration"))) == (pytest.approx(104, abs=1), 4)
+    assert analyse(fhr, UC, 4, version=2).level(3000, 3600) > 120
+
+
+@pytest.mark.parametrize("seconds", [310, 420, 560])
+def test_a_fall_of_under_ten_minutes_stays_a_deceleration(seconds):
+    fhr = np.interp(TIME, [3580 - seconds, 3600 - seconds], [145, 97]) + wave(6, 0.4) + wave(8)
+    assert classify(analyse(fhr, UC, 4)).reasons[0].startswith("a prolonged deceleration")
+
+
+@pytest.mark.parametrize(
+    ("hold", "bpm", "drift", "minutes"), [(240, 1, 0, 4), (200, 4, 25, 3.3), (160, 1, 0, 2.7), (240, 7, 0, 0)]
+)
+def test_reduced_variability_is_timed_inside_a_deceleration(hold, bpm, drift, minutes):
+    inside = bumps([3200], 1, 20, hold)
+    fhr = (1 - inside) * CALM + inside * (80 + wave(bpm) + drift * (TIME - 3220) / hold)
+    figo = classify(analyse(fhr, UC, 4))
+    assert figo.findings.flat_deceleration == pytest.approx(minutes, abs=0.25)
+    assert figo.name == ("pathological" if minutes > 3 else "normal")
+    assert classify(analyse(fhr, UC, 4, version=2)).name == "normal"
+
+
+@pytest.mark.parametrize("depth", [12, 20])
+def test_shallow_late_decelerations_do_not_hide_a_flat_trace(depth):
+    fhr = last(28, 140 + wave(2.5), CALM) - bumps(STARTS[-9:] + 20, depth, 60)
+    figo = classify(analyse(fhr, UC, 4))
+    assert figo.findings.variability == pytest.approx(2.5, abs=0.7)
+    assert (figo.name, figo.reasons[0].endswith("with reduced variability")) == ("pathological", True)
+
+
+@pytest.mark.parametrize(("bpm", "cycles"), [(5, 3), (5, 5), (15, 3), (15, 5)])
+def test_a_sinusoid_is_found_at_the_limits_of_its_definition(bpm, cycles):
+    assert "sinusoidal" in classify(analyse(last(35, 140 + wave(bpm, cycles), CALM), UC, 4)).reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("counts", "found"),
+    [([3, 6, 3, 3, 6, 3], ""), ([3, 6, 6, 3, 3, 3], "12"), ([3, 3, 3, 6, 4, 6], "345")],
+)
+def test_tachysystole_takes_two_segments_running_or_the_mean_of_three(counts, found):
+    starts = [600 * index + 5 + 600 / n * each for index, n in enumerate(counts) for each in range(n)]
+    reviewed = review(ctgexp.Record("a", CALM, 10 + bumps(starts, 60, 35)))
+    assert [reviewed.contractions(segment) for segment in reviewed.segments] == counts
+    assert "".join(map(str, np.flatnonzero(reviewed.tachysystole))) == found
+
+
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_each_planted_pattern_is_found_for_its_own_reason(table, pattern):
     for number in range(2):
@@ -107,8 +168,10 @@ def test_contractions_are_counted_only_where_uc_is_usable(table):
 def test_the_encoder_gives_the_class_of_each_segment_and_the_worst():
     fhr = CALM - bumps([1900], 50, 20, 340)
     features = ctgexp.encode(last(10, np.nan, fhr), "figo", uc=UC)[0]
-    np.testing.assert_array_equal(features[9::10], [2, 0, np.nan])
+    np.testing.assert_array_equal(features[10::11], [2, 0, np.nan])
     assert (features[0], features[8], features[-1]) == (140, 3, 2)
+    before = ctgexp.encode(last(10, np.nan, fhr), "figo", uc=UC, version=2)[0]
+    np.testing.assert_array_equal(before[9::10], [2, 0, np.nan])
 
 
 def test_the_guideline_is_a_model_that_learns_nothing(no_figures):
