@@ -17,14 +17,15 @@ def recording_section(number: int, record: Record, explanation: Explanation | No
     """Make a recording's section: its trace, and any explanation. `number` keeps a page's plots apart."""
     if explanation is None:
         figure, (fhr, uc) = new_figure(10, 3.0, 2, sharex=True, height_ratios=[2.6, 1])
-        _draw_trace(fhr, uc, record, 0, max(record.minutes, 1))
+        draw_trace(fhr, uc, record, 0, max(record.minutes, 1))
         uc.set_xlabel(_X)
         return Section(record.id, verdict, plots=[Plot(f"trace-{number}", figure, "As recorded.", wide=True)])
     plots = [_over_time(number, record, explanation), _masking(number, record, explanation)]
     return Section(record.id, f"{verdict} {_drivers(explanation)}", plots=plots)
 
 
-def _draw_trace(fhr: Axes, uc: Axes, record: Record, start: float, end: float) -> None:
+def draw_trace(fhr: Axes, uc: Axes, record: Record, start: float, end: float) -> None:
+    """Draw FHR and UC as they were recorded, between two times in minutes."""
     minutes = np.arange(len(record.fhr)) / record.fs / 60
     shown = (minutes >= start) & (minutes <= end)
     fhr.axhspan(110, 160, color="black", alpha=0.05, linewidth=0)
@@ -39,7 +40,7 @@ def _draw_trace(fhr: Axes, uc: Axes, record: Record, start: float, end: float) -
 def _over_time(number: int, record: Record, explanation: Explanation) -> Plot:
     threshold = explanation.threshold
     figure, (fhr, uc, score) = new_figure(10, 4.4, 3, sharex=True, height_ratios=[2.6, 0.9, 1.6])
-    _draw_trace(fhr, uc, record, 0, record.minutes)
+    draw_trace(fhr, uc, record, 0, record.minutes)
     fhr.axvspan(*explanation.span, color=ORANGE, alpha=0.15, linewidth=0)
     score.plot(explanation.times, explanation.scores, ".-", color=BLUE, markersize=4, clip_on=False)
     score.set_ylim(0, min(1.02, max(1.25 * np.nanmax(explanation.scores), 2 * (threshold or 0), 0.01)))
@@ -59,7 +60,7 @@ def _over_time(number: int, record: Record, explanation: Explanation) -> Plot:
 def _masking(number: int, record: Record, explanation: Explanation) -> Plot:
     starts, width, effects = explanation.mask_starts, explanation.mask_minutes, explanation.effects
     figure, (fhr, uc, bars) = new_figure(10, 4.4, 3, sharex=True, height_ratios=[2.6, 0.9, 1.6])
-    _draw_trace(fhr, uc, record, starts[0], starts[-1] + width)
+    draw_trace(fhr, uc, record, starts[0], starts[-1] + width)
     colours = [RED if effect > 0 else BLUE for effect in effects]
     largest = max(np.abs(np.nan_to_num(effects)).max(), _NO_EFFECT)
     for start, effect, colour in zip(starts, np.nan_to_num(effects), colours, strict=True):

@@ -1,0 +1,1 @@
+"""Probes: known changes to calm recordings, and what a model makes of them."""
