@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ctgexp.config.compose import Config, compose_config
+from ctgexp.config.joining import offering
 from ctgexp.config.live import Live
 from ctgexp.config.overrides import group_of, key_of
 from ctgexp.data.in_memory import InMemory
+from ctgexp.encoders.base import Encoder
 from ctgexp.errors import InputError
 from ctgexp.signal.cleaning import Cleaning
 
@@ -33,20 +35,47 @@ def compose(
     if folders and not folders[0].is_dir():
         raise InputError(f"config_dir={config_dir}: there is no such folder.")
     chosen = [f"model={base}"] if base and not _sets(overrides, "model", "experiment") else []
-    config = compose_config([*chosen, *overrides], folders)
+    parts = _parts(encoder) if isinstance(encoder, list | tuple) else {}
+    named = [name for name, part in parts.items() if isinstance(part, str)]
+    if parts or isinstance(encoder, str):
+        chosen += offering(named) if parts else [f"encoder={encoder}"]
+    config_keys = ("encoder.",) if isinstance(encoder, str) else tuple(f"encoder.parts.{n}." for n in named)
     for key, given in {"dataset": dataset, "encoder": encoder}.items():
-        if given is not None and any(group_of(text) == key for text in overrides):
+        clashes = (group_of(text) == key and not key_of(text).startswith(config_keys) for text in overrides)
+        if given is not None and any(clashes):
             raise InputError(f"{key} is given twice: as an object, and in the overrides. Leave one out.")
+    config = compose_config([*chosen, *overrides], folders)
     if any(given is not None for given in (dataset, clean, encoder)) and "choices" not in config:
         raise InputError("resume alone takes the stored settings. With objects, repeat the overrides too.")
     if dataset is not None:
         config["dataset"] = Live(dataset if hasattr(dataset, "load") else InMemory(dataset))
     if clean is not None:
         config["clean"] = _with_steps(config["clean"], clean)
-    if encoder is not None:
+    if parts:
+        nodes = config["encoder"]["parts"]
+        nodes = {name: nodes[name] if name in named else Live(part) for name, part in parts.items()}
+        config["encoder"] |= {"parts": nodes, "use": list(parts)}
+        _rename(config, overrides, "encoder", "+".join(parts))
+    elif encoder is not None and not isinstance(encoder, str):
         config["encoder"] = Live(encoder)
-        _rename(config, overrides, "encoder", encoder)
+        _rename(config, overrides, "encoder", _name_of(encoder))
     return config
+
+
+def _parts(encoders: Sequence[Any]) -> dict[str, Any]:
+    """Name each encoder of a list: a choice as it is given, and an object after its class."""
+    choices = [part for part in encoders if isinstance(part, str)]
+    kinds = (isinstance(part, str | Encoder) for part in encoders)
+    if not encoders or not all(kinds) or len(set(choices)) < len(choices):
+        raise InputError(
+            'encoder: a list holds instances of a FeatureEncoder, and names such as "clinical", each once.'
+        )
+    parts: dict[str, Any] = {}
+    for number, part in enumerate(encoders, start=1):
+        name = part if isinstance(part, str) else _name_of(part)
+        taken = not isinstance(part, str) and name in (*parts, *choices)
+        parts[f"{name}_{number}" if taken else name] = part
+    return parts
 
 
 def compose_with_model(
@@ -70,7 +99,7 @@ def compose_with_model(
         if config["model"]:
             raise InputError("model.KEY cannot change an object. Set that on the object itself.")
         config["model"] = Live(model)
-    _rename(config, overrides, "model", model)
+    _rename(config, overrides, "model", _name_of(model))
     return config
 
 
@@ -97,10 +126,14 @@ def _with_steps(configured: Config, clean: Any) -> Config:
     return configured | {"steps": configured["steps"] | own}
 
 
-def _rename(config: Config, overrides: Sequence[str], group: str, given: Any) -> None:
+def _name_of(given: Any) -> str:
     while isinstance(given, partial) or hasattr(given, "steps"):  # a pipeline is named after its last step
         given = given.func if isinstance(given, partial) else given.steps[-1][1]
-    config["choices"][group] = getattr(given, "__name__", type(given).__name__).strip("<>")
+    return getattr(given, "__name__", type(given).__name__).strip("<>")
+
+
+def _rename(config: Config, overrides: Sequence[str], group: str, name: str) -> None:
+    config["choices"][group] = name
     if not _sets(overrides, "name", "experiment"):
         config["name"] = f"{config['choices']['model']}-{config['choices']['encoder']}"
 

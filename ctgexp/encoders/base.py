@@ -62,6 +62,11 @@ class Encoder(ABC):
         """The clinical fields that it needs. `Windows.meta` holds no others."""
         return ()
 
+    @property
+    def uses_gpu(self) -> bool:
+        """Whether it computes on a GPU. It then gets no workers, each of which would take memory there."""
+        return False
+
 
 @dataclass(frozen=True, kw_only=True)
 class ImageEncoder(Encoder):
