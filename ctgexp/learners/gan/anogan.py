@@ -12,7 +12,7 @@ from torch import Tensor
 
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import InputError, SettingError
-from ctgexp.learners.base import Findings, FitContext, History, Learner
+from ctgexp.learners.base import NOT_PROBABILITIES, Findings, FitContext, History, Learner
 from ctgexp.learners.gan import findings
 from ctgexp.learners.gan.calibration import Calibration
 from ctgexp.learners.gan.latent_search import LatentSearch, Redrawn
@@ -73,7 +73,8 @@ class AnoGan(Learner):
             )
         with torch.device("meta"):  # only to hear its refusals
             self._build(layout)
-        return self.quality.prepare() if self.quality else []
+        text = "A GAN's scores say how unusual an image is, and are no probabilities of the outcome."
+        return [Notice(NOT_PROBABILITIES, text), *(self.quality.prepare() if self.quality else [])]
 
     def check_trainer(self, layout: Layout, trainer: Mapping[str, Any]) -> None:
         if str(precision := trainer.get("precision", 32)) in ("bf16-true", "16-true", "64-true", "64"):
