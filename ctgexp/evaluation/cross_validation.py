@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from ctgexp.errors import RunError
-from ctgexp.evaluation.fold_result import FoldResult, read_fold, write_fold
+from ctgexp.evaluation.fold_result import FoldResult, finished_without_values, read_fold, write_fold
 from ctgexp.evaluation.folds import Split
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import CannotSave, FitContext, History, Learner, not_saved
+from ctgexp.learners.samples import Samples
 from ctgexp.system import console
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import atomic
-from ctgexp.types import Notice
+from ctgexp.types import Floats, Notice
 
 OnEpoch = Callable[[History], None]
 # Given a split and the function that runs it, a watcher calls that function and returns its result.
@@ -56,13 +57,23 @@ class CrossValidation:
                 f"training diverged: fold {split.fold} gave scores that are not finite. Lower model.lr."
             )
         unsaved = self._save(learner, folder / "model")
-        predictions = prediction_table(testbed, split, test, scores, learner.cutoffs)
+        values = self._predicted_values(learner, test)
+        predictions = prediction_table(testbed, split, test, scores, learner.cutoffs, values)
         findings = learner.examine(test, scores, context)
         findings = replace(findings, notices=[*findings.notices, *unsaved])
-        fold = FoldResult(split, scores, learner.cutoffs, predictions, history, findings, folder / "model")
+        fold = FoldResult(
+            split, scores, learner.cutoffs, predictions, history, findings, folder / "model", values
+        )
         write_fold(fold, folder)
         shutil.rmtree(context.folder)
         return fold
+
+    def _predicted_values(self, learner: Learner, test: Samples) -> Floats | None:
+        """Predict the measurement, unless a finished fold did not: all folds have the same columns."""
+        values = learner.predict_value(test.without_outcomes())
+        if values is None or any(finished_without_values(self.folder / s.name) for s in self.testbed.splits):
+            return None
+        return np.asarray(values, dtype=np.float64)
 
     def _save(self, learner: Learner, folder: Path) -> list[Notice]:
         with atomic(folder) as draft:

@@ -14,14 +14,21 @@ from ctgexp.types import Floats
 
 
 def prediction_table(
-    testbed: Testbed, split: Split, test: Samples, scores: Floats, cutoffs: Floats
+    testbed: Testbed,
+    split: Split,
+    test: Samples,
+    scores: Floats,
+    cutoffs: Floats,
+    predicted_values: Floats | None = None,
 ) -> pd.DataFrame:
     """One row a record, with the mean score of its samples; under a leaky protocol, one row an image.
 
-    `score` is for any class but normal. `patient` is the unit of the bootstrap.
+    `score` is for any class but normal. `patient` is the unit of the bootstrap. With `predicted_values`, one
+    a sample, it has the columns `value` and `predicted_value`, if the outcome has a measurement.
     """
     if not testbed.protocol.leaky:
         first, scores = test.pool(scores)
+        predicted_values = None if predicted_values is None else test.pool(predicted_values)[1]
         test = test[first]
     table = pd.DataFrame(
         {
@@ -36,7 +43,15 @@ def prediction_table(
     )
     if scores.shape[1] > 2:
         table = table.assign(**{f"score_{label}": column for label, column in enumerate(scores.T)})
+    if predicted_values is not None and _has_measurement(testbed):
+        table = table.assign(value=test.values, predicted_value=predicted_values)
     return table.assign(image=test.rows) if testbed.protocol.leaky else table
+
+
+def _has_measurement(testbed: Testbed) -> bool:
+    """Tell a measurement from a column that only codes the classes."""
+    samples = testbed.samples
+    return samples.measured and len(np.unique(samples.values)) > len(testbed.outcomes.classes)
 
 
 def _majority(testbed: Testbed, train: Samples, test: Samples) -> tuple[Floats, Floats]:

@@ -18,6 +18,7 @@ History = list[dict[str, float]]  # the values of each epoch
 # The tags of notices that change what a run does.
 NOT_PROBABILITIES = "not_probabilities"  # it then gets no Brier score and no calibration
 NOT_SAVED = "not_saved"
+ARRIVED_FITTED = "arrived_fitted"  # the methods then cannot say that all was learned in the training fold
 FROZEN_TAG = "frozen"  # it describes the training, so a saved model does not repeat it
 
 
@@ -56,6 +57,7 @@ class Findings:
     metrics: dict[str, float] = field(default_factory=dict)  # the run logs their means over the folds
     arrays: dict[str, np.ndarray] = field(default_factory=dict)  # for a section of the report
     notices: list[Notice] = field(default_factory=list)
+    tuned: dict[str, Any] = field(default_factory=dict)  # parameter -> the number or text that the fit chose
 
 
 class Learner(ABC):
@@ -131,6 +133,10 @@ class Learner(ABC):
     @abstractmethod
     def predict_proba(self, samples: Samples) -> Floats:
         """(samples, classes), each row summing to 1. The samples come without their outcomes."""
+
+    def predict_value(self, samples: Samples) -> Floats | None:
+        """Predict each sample's measurement, such as the pH, in its own units. None if it learned none."""
+        return None
 
     def examine(self, test: Samples, scores: Floats, context: FitContext) -> Findings:
         """Study the test fold once its `scores` are final."""

@@ -57,9 +57,23 @@ class Samples:
 
     def severity(self) -> Floats:
         """The measurement in standard deviations, higher for worse; or the label, if there is none."""
-        values = self.values if np.isfinite(self.values).all() and np.ptp(self.values) else self.labels
-        standard = (values - values.mean()) / values.std()
-        return standard if standard @ self.labels > 0 else -standard
+        centre, unit = self.severity_scale()
+        return (self.measurement() - centre) / unit
+
+    def severity_scale(self) -> Floats:
+        """Give the measurement at a severity of 0, and its change for a severity of 1."""
+        values = self.measurement()
+        centre, spread = values.mean(), values.std()
+        return np.array([centre, spread if ((values - centre) / spread) @ self.labels > 0 else -spread])
+
+    @property
+    def measured(self) -> bool:
+        """Whether every sample has a measurement, and they differ."""
+        return bool(np.isfinite(self.values).all() and np.ptp(self.values))
+
+    def measurement(self) -> Floats:
+        """Give what a regression learns: the measurement, or the label if there is none."""
+        return self.values if self.measured else self.labels.astype(np.float64)
 
     def features(self) -> Floats:
         """The input `features` in float64, with NaN for all that is not finite."""

@@ -18,10 +18,15 @@ from ctgexp.errors import SettingError
 from ctgexp.learners.base import FROZEN_TAG, FitContext, History, Learner
 from ctgexp.learners.neural import loop
 from ctgexp.learners.neural.classifier_module import ClassifierModule, Optimization
-from ctgexp.learners.neural.classifier_statistics import calibrate, fit_scalers, recalibrate_batch_norm
+from ctgexp.learners.neural.classifier_statistics import (
+    calibrate,
+    fit_scalers,
+    recalibrate_batch_norm,
+    value_line,
+)
 from ctgexp.learners.neural.frozen import FrozenFeatures
 from ctgexp.learners.neural.hardware import device_of, has_bf16, refuse_if_too_large
-from ctgexp.learners.neural.transfer import Pretrained
+from ctgexp.learners.neural.transfer import VALUE_LINE, Pretrained
 from ctgexp.learners.samples import Samples
 from ctgexp.networks.base import Network, declared_inputs, predicted_severity
 from ctgexp.networks.scaled import FROZEN, ScaledNetwork
@@ -63,6 +68,7 @@ class Classifier(Learner):
     start: Pretrained | None = field(default=None, init=False, repr=False)
     models: list[ScaledNetwork] = field(init=False, repr=False)
     calibration: Tensor = field(init=False, repr=False)  # (2, classes): slopes and intercepts
+    value_line: Tensor | None = field(default=None, init=False, repr=False)  # severity -> the measurement
 
     def __post_init__(self) -> None:
         if self.patience is not None and not self.validation:
@@ -124,6 +130,7 @@ class Classifier(Learner):
 
     def fit(self, train: Samples, context: FitContext) -> History:
         """Returns the first member's history."""
+        scale = train.severity_scale() if self.objective == "measurement" and train.measured else None
         train = replace(train, values=train.severity()) if self.objective == "measurement" else train
         self.models, histories, held_out, cutoffs = [], [], [], []
         for number in range(self.members):
@@ -139,6 +146,7 @@ class Classifier(Learner):
             pairs = zip(self.models, sides, strict=True)
             outputs = [predicted_severity(self._logits([model], side)) for model, side in pairs]
             self.calibration = calibrate(sides, outputs, self.cutoffs)
+            self.value_line = None if scale is None else value_line(sides, outputs, scale)
         elif self.balance == "none":
             self.cutoffs = np.full(len(shares), 1 / len(shares))
         return histories[0]
@@ -195,10 +203,18 @@ class Classifier(Learner):
             return (predicted_severity(logits)[:, None] * slopes + intercepts).softmax(1).numpy()
         return (logits + torch.from_numpy(self.cutoffs).log()).softmax(1).numpy()
 
+    def predict_value(self, samples: Samples) -> Floats | None:
+        if self.value_line is None:
+            return None
+        intercept, slope = self.value_line
+        return (intercept + slope * predicted_severity(self._logits(self.models, samples))).numpy()
+
     def save(self, folder: Path) -> None:
         shared = {"cutoffs": torch.from_numpy(self.cutoffs)}
         if self.objective == "measurement":
             shared["calibration"] = self.calibration
+        if self.value_line is not None:
+            shared[VALUE_LINE] = self.value_line
         for number, model in enumerate(self.models):
             write_tensors(_weights_file(folder, number), model.state_dict() | shared)
         if self.start is not None:
@@ -211,6 +227,7 @@ class Classifier(Learner):
             self.cutoffs = tensors.pop("cutoffs").numpy()
             if self.objective == "measurement":
                 self.calibration = tensors.pop("calibration")
+            self.value_line = tensors.pop(VALUE_LINE, None)
             model.load_state_dict(tensors)
 
     def untrained(self, layout: Layout, seed: int) -> ScaledNetwork:

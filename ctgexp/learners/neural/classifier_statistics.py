@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import torch
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LinearRegression, LogisticRegression
 from torch import Tensor
 from torch.nn.modules.batchnorm import _BatchNorm
 
@@ -61,6 +61,17 @@ def calibrate(sides: Sequence[Samples], outputs: Sequence[Tensor], shares: Float
     else:
         line[:, fitted.classes_] = fitted.coef_[:, 0], fitted.intercept_
     return torch.from_numpy(line)
+
+
+def value_line(sides: Sequence[Samples], outputs: Sequence[Tensor], scale: Floats) -> Tensor:
+    """Fit the intercept and slope that turn a predicted severity into the measurement, in its own units.
+
+    Undoing `scale` alone would not do: class weights pull every output towards the rare class.
+    """
+    pairs = zip(sides, outputs, strict=True)
+    pooled = np.concatenate([side.pool(np.c_[output.numpy(), side.values])[1] for side, output in pairs])
+    fitted = LinearRegression().fit(pooled[:, :1], scale[0] + scale[1] * pooled[:, 1])
+    return torch.tensor([fitted.intercept_, fitted.coef_.item()], dtype=torch.float64)
 
 
 def _some(samples: Samples, seed: int) -> Samples:

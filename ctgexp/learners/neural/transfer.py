@@ -9,6 +9,8 @@ from ctgexp.errors import SettingError
 from ctgexp.learners.seen import Seen
 from ctgexp.networks.scaled import ScaledNetwork
 
+VALUE_LINE = "value_line"  # saved beside a network's weights, but fitted anew by every run
+
 
 @dataclass(frozen=True)
 class Pretrained:
@@ -25,7 +27,7 @@ class Pretrained:
     def fill(self, model: ScaledNetwork, outputs: Iterable[str]) -> None:
         """Copy every weight in. Those of `outputs`, which depend on the number of classes, may differ."""
         ours = {name: tuple(tensor.shape) for name, tensor in model.state_dict().items()}
-        theirs = {name: tuple(tensor.shape) for name, tensor in self.tensors.items()}
+        theirs = {name: tuple(tensor.shape) for name, tensor in self.tensors.items() if name != VALUE_LINE}
         optional = set(outputs)
         different = [name for name in ours | theirs if ours.get(name) != theirs.get(name)]
         if misfits := [name for name in different if name not in optional]:

@@ -1,7 +1,7 @@
 """Regression on the measurement behind the label, calibrated into a probability."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.svm import SVR
 
 from ctgexp.errors import InputError
+from ctgexp.learners.base import Findings, FitContext
 from ctgexp.learners.samples import Samples, worst_labels
 from ctgexp.learners.tabular.array_models import Forest, KernelRegression, as_arrays, gaussian_kernel
 from ctgexp.learners.tabular.base import Tabular
@@ -57,14 +58,27 @@ class PhEnsemble(Tabular):
             "kernels": self._kernels(features, outcome, [candidates[best]], seed)[0],
             "forest": self._forest(features, outcome, self.trees, seed),
             "calibration": LogisticRegression(C=100).fit(unseen[best, :, None], train.labels),
-        }
+            "c": np.array([candidates[best]]),
+        } | ({"severity_scale": train.severity_scale()} if train.measured else {})
 
     def _predict_proba(self, features: Floats) -> Floats:
+        return self.fitted["calibration"].predict_proba(self._severity(features)[:, None])
+
+    def predict_value(self, samples: Samples) -> Floats | None:
+        if "severity_scale" not in self.fitted:  # nor has a model of an earlier release
+            return None
+        centre, unit = self.fitted["severity_scale"]
+        return centre + unit * self._severity(self._scaled(samples))
+
+    def examine(self, test: Samples, scores: Floats, context: FitContext) -> Findings:
+        tuned = {"c": self.fitted["c"].item()} if np.size(self.c) > 1 and "c" in self.fitted else {}
+        return replace(super().examine(test, scores, context), tuned=tuned)
+
+    def _severity(self, features: Floats) -> Floats:
         features = self._clip(features)
-        severity = self._blend(
+        return self._blend(
             self._average(self.fitted["kernels"], features), self.fitted["forest"].predict(features)
         )
-        return self.fitted["calibration"].predict_proba(severity[:, None])
 
     def _clip(self, features: Floats) -> Floats:
         return np.where(self.cells, features, features.clip(-_CLIP, _CLIP))
