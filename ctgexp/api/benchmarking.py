@@ -150,10 +150,7 @@ def _by_task(source: Any, chosen: Sequence[str]) -> dict[str, Any]:
         source = pd.DataFrame([row.cells for row in raw.rows], columns=raw.titles)
     if isinstance(source, pd.DataFrame):
         if column := next((title for title in source if title_key(str(title)) == "task"), None):
-            source = {
-                name: rows
-                for name, rows in source.groupby(source[column].astype(str).str.strip(), sort=False)
-            }
+            source = dict(iter(source.groupby(source[column].astype(str).str.strip(), sort=False)))
         elif len(chosen) == 1:
             source = {chosen[0]: source}
         else:
@@ -168,9 +165,9 @@ def _by_task(source: Any, chosen: Sequence[str]) -> dict[str, Any]:
 def _standing(run: FinishedRun) -> dict[str, Any]:
     if (name := run.summary.get("task")) not in _ranked_tasks():
         raise InputError(
-            f"{run.name} is on no task that has references: its records, outcome or folds differ. Run it with "
-            f"task={_ranked_tasks()[0]} or another, on the whole data (`ctgexp data fetch`), and with no preset "
-            "that changes them."
+            f"{run.name} is on no task that has references: its records, outcome or folds differ. Run it "
+            f"with task={_ranked_tasks()[0]} or another, on the whole data (`ctgexp data fetch`), and with "
+            "no preset that changes them."
         )
     task, labels = tasks()[name], run.predictions.drop_duplicates("record").set_index("record")["label"]
     whole = task.stored and len(labels) == len(task.stored["records"].split())

@@ -1,4 +1,4 @@
-"""The defaults of earlier releases, by which a study or grid that one of them began goes on.
+"""The defaults of earlier releases, by which a run, grid or study that one of them began goes on.
 
 A sweep is recognised by the settings that its command gives. If a stored one has others, the same command is
 composed again from each earlier release's YAML, which `released/` keeps, until one gives the same.
@@ -37,7 +37,8 @@ def with_fitting_defaults(command: Callable[[Path], None]) -> None:
     for attempt in (_Try(None), *map(_Try, RELEASES), _Try(None, last=True)):
         token = _try.set(attempt)
         try:
-            return command(_unpacked(attempt.release) if attempt.release else conf_folder())
+            command(_unpacked(attempt.release) if attempt.release else conf_folder())
+            return
         except _OtherDefaults:
             continue
         except InputError:

@@ -182,8 +182,8 @@ def _outcome_notices(pipeline: Pipeline, target: Target, allowed: Sequence[str])
         return []
     if refused := [name for name in both if name not in allowed]:
         raise InputError(
-            f"refused as input, because it is the outcome ({target.description}): {', '.join(refused)}. Take it "
-            f"out of the inputs; or, for a control, set allow_inputs=[{','.join(both)}], which marks the run."
+            f"refused as input, because it is the outcome ({target.description}): {', '.join(refused)}. "
+            f"Remove it; or, for a control, set allow_inputs=[{','.join(both)}], which marks the run."
         )
     return [
         Notice("outcome_as_input", f"THE OUTCOME IS AN INPUT ({', '.join(both)}): the metrics mean nothing.")

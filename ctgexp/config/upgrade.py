@@ -21,6 +21,7 @@ ADDED: dict[str, Any] = {
     "cv.train_share": 1,
     "dataset.fallback.maternal": False,
     "dataset.fallback.pattern": None,
+    **dict.fromkeys(("dataset.fhr_scale", "dataset.uc_unit", "dataset.missing", "dataset.time_order")),
     "dataset.id_column": None,
     "dataset.maternal": False,
     "dataset.mhr_column": None,

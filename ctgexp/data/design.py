@@ -1,5 +1,6 @@
 """The design of a study: which records take part, and where each recording is cut."""
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -8,8 +9,8 @@ from typing import Any
 
 from ctgexp.data.cohort import Cohort, Entry
 from ctgexp.data.condition import Condition, find_field
-from ctgexp.data.fields import KNOWN_BEFORE_BIRTH
-from ctgexp.data.record import FS, Record
+from ctgexp.data.fields import KNOWN_BEFORE_BIRTH, number
+from ctgexp.data.record import FS, Meta, Record
 from ctgexp.errors import InputError, Reason, SettingError, name_choices
 from ctgexp.system.parallel import parallel_map
 from ctgexp.types import Notice
@@ -72,6 +73,14 @@ class Design:
         found = {key: value for key in (*CONDITIONS, "until") if (value := getattr(self, key)) is not None}
         return found | ({"until_unit": self.until_unit} if self.until not in (None, "second_stage") else {})
 
+    def end_of(self, meta: Meta) -> int | None:
+        """Give the sample at which a record with these fields is cut; None if they hold no time."""
+        title = _SECOND_STAGE if self.until == "second_stage" else self.until
+        field = find_field(title, meta) if title else None
+        if field is None or not math.isfinite(time := number(meta, field)):
+            return None
+        return round(time * (1 if field == _SECOND_STAGE else _SAMPLES_IN[self.until_unit]))
+
     @contextmanager
     def _naming(self, key: str, advice: str = "") -> Iterator[None]:
         try:
@@ -128,14 +137,14 @@ class Design:
         return name
 
     def _cut(self, cohort: Cohort, field: str) -> Cohort:
-        scale, ends = 1 if field == _SECOND_STAGE else _SAMPLES_IN[self.until_unit], {}
+        ends = {}
         for entry in cohort.entries:
             time = entry.meta.get(field)
             if isinstance(time, str) or (time is not None and time < 0):
                 problem = f"record {entry.id} has {time!r}, which is no time from its start. Leave it blank."
                 raise SettingError("cohort.until", self.until, problem)
-            if time is not None and time * scale < round(entry.minutes * 60 * FS):
-                ends[entry.id] = round(time * scale)
+            if (end := self.end_of(entry.meta)) is not None and end < round(entry.minutes * 60 * FS):
+                ends[entry.id] = end
         if not ends:
             advice = (
                 "" if field == _SECOND_STAGE else " Is cohort.until_unit right? It may be min, s or samples."

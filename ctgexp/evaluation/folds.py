@@ -99,7 +99,7 @@ class RecordFolds(Protocol):
         if len(worst) < 4 or (rarest < 2 and len(worst) < len(labels)):
             raise InputError(
                 f"the {len(labels):,} records belong to only {len(worst):,} patient{'s' * (len(worst) > 1)}, "
-                f"{np.count_nonzero(worst):,} with an adverse outcome; copies of one recording count as one. "
+                f"{np.count_nonzero(worst):,} with an adverse outcome; copies of a recording are one. "
                 "Folds keep a patient together, and need two of each kind at least. Check the column patient, "
                 "and `ctgexp data check`."
             )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _METHOD = (
     "Each point trains on a share of every training side, and is tested on the same whole folds. A larger "
-    "share holds every smaller one. A curve that still rises at its end suggests that more records would help."
+    "share holds every smaller one. A curve that still rises at its end suggests that more data would help."
 )
 
 

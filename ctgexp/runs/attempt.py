@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ctgexp.config.compose import Config
+from ctgexp.config.releases import check_defaults
 from ctgexp.config.upgrade import read_config, settings
 from ctgexp.errors import InputError, SettingError, list_changes
 from ctgexp.system import console
@@ -50,7 +51,9 @@ class Attempt:
         if store.folder:
             stored = follow_move(as_begun, earlier.tags, store.folder)
         differs = settings(config) and settings(config) != settings(as_begun)
-        if differs and (changes := list_changes(settings(stored), settings(config))):
+        changes = differs and list_changes(settings(stored), settings(config))
+        check_defaults(found=not changes, similar=True)
+        if changes:
             raise InputError(
                 f"resume={reference}: the settings differ from those of {earlier.name}\n{changes}\n"
                 f"Give resume={reference} alone to keep its settings, or leave it out to start a new run."

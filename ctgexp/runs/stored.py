@@ -59,7 +59,7 @@ class StoredRun(FinishedRun):
         if unbuildable(node):
             raise InputError(
                 f"the records of {self.name} were a Python object. Give them again, as dataset= of "
-                "ctgexp.blend, ctgexp.timeline or ctgexp.export."
+                "ctgexp.blend, ctgexp.timeline, ctgexp.export or ctgexp.view."
             )
         if not self.trust_code:
             refuse_foreign_code({"dataset": node}, self.folder)

@@ -16,8 +16,10 @@ import yaml
 import ctgexp
 from ctgexp.config.choices import group_choices
 from ctgexp.config.compose import compose_config
+from ctgexp.config.releases import RELEASES
 from ctgexp.config.upgrade import settings
 from ctgexp.data.simulator import simulate
+from ctgexp.tracking.finished import load_runs
 from tests.helpers import SMALL
 
 pytestmark = pytest.mark.slow
@@ -50,8 +52,10 @@ SEARCH = ["-m", "sweep=decision_tree", *SMALL, "hydra.sweeper.study_name=kept"]
 
 
 @pytest.fixture
-def released(tmp_path_factory):
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=False)
+def released(tmp_path_factory, request):
+    archive = subprocess.run(
+        ["git", "-C", ROOT, "archive", getattr(request, "param", RELEASE)], capture_output=True, check=False
+    )
     if archive.returncode:
         pytest.skip("needs the git history")
     folder = tmp_path_factory.mktemp("released")
@@ -77,12 +81,57 @@ def test_its_runs_models_and_studies_go_on_in_a_renamed_folder(released, cli, mo
     assert len(ctgexp.compare("whole", "timm", "stopped").pairs) == 3
     exported = ctgexp.export("whole", "timm", by="maternal_age:30")
     assert (exported.results["calibration_intercept"].count(), len(exported.subgroups)) == (2, 4)
+    status, _, error = cli(*SEARCH, "cv.seed=1", "hydra.sweeper.n_trials=2")
+    assert (status, "began with another search space or other settings" in error) == (2, True)
     status, _, error = cli(*SEARCH, "hydra.sweeper.n_trials=2")
-    assert (status, "encoder.version" in error, "stored-work.md" in error) == (2, True, True)
-    assert cli(*SEARCH, "encoder.version=1", "hydra.sweeper.n_trials=2")[0] == 0
+    assert (status, f"defaults of commit {RELEASE}" in error) == (0, True)
     assert len(optuna.load_study(study_name="kept", storage="sqlite:///optuna.db").trials) == 2
     assert 0 < ctgexp.load_model("kept-best").predict([simulate(1).record])[0] < 1
     assert not first.exists()
+
+
+_SWEEPS = """
+import json, sys
+from ctgexp.cli.main import main
+import ctgexp.runs.artifacts, ctgexp.runs.train
+ctgexp.runs.artifacts.write_report = lambda folder, run: None
+search, grid, single = json.loads(sys.argv[1])
+assert main([*search, "hydra.sweeper.n_trials=1"]) == 0
+def stop(*arguments):
+    raise KeyboardInterrupt
+ctgexp.runs.train.combine_folds = stop
+assert main(grid) == main(single) == 1
+"""
+
+
+@pytest.mark.parametrize("released", ["1918a7d"], indirect=True)
+def test_an_unnamed_study_a_grid_and_a_run_go_on_with_their_own_defaults(
+    released, cli, monkeypatch, no_figures
+):
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    search, single = ["-m", "sweep=decision_tree", *SMALL], ["model=decision_tree", *SMALL, "name=single"]
+    grid = ["-m", "model=decision_tree", *SMALL, "seed=1,2"]
+    command = [sys.executable, "-c", _SWEEPS, json.dumps([search, grid, single])]
+    subprocess.run(command, env=os.environ | {"PYTHONPATH": str(released)}, check=True)
+
+    for again in (
+        [*search, "hydra.sweeper.n_trials=2"],
+        [*grid, "resume=latest"],
+        [*single, "resume=single"],
+    ):
+        status, _, error = cli(*again)
+        assert (status, "defaults of commit 1918a7d" in error) == (0, True), error
+    assert [study.n_trials for study in optuna.get_all_study_summaries("sqlite:///optuna.db")] == [2]
+    assert [run.config["encoder"]["version"] for run in load_runs()] == [2] * len(load_runs())
+
+
+@pytest.mark.parametrize("released", RELEASES, indirect=True)
+def test_the_kept_defaults_are_those_of_the_release(released, request):
+    kept = json.loads((ROOT / f"ctgexp/config/released/{request.node.callspec.id}.json").read_text("utf-8"))
+    assert kept == {name: (released / "conf" / name).read_text("utf-8") for name in kept}
+    assert {path.relative_to(released / "conf").as_posix() for path in released.glob("conf/**/*.yaml")} <= {
+        *kept
+    }
 
 
 def test_presets_and_the_plain_recipe_train_as_the_release_did(released, monkeypatch):
