@@ -7,16 +7,16 @@ Chudáček et al., BMC Pregnancy and Childbirth 14:16, 2014; published on Physio
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import ClassVar
 
 from ctgexp.data.cohort import Cohort, index_records
-from ctgexp.data.download import SUMS, DownloadError, download_folder, read_sums
+from ctgexp.data.download import SUMS, Download, DownloadError, read_sums
 from ctgexp.data.fields import HEADER_LABELS
 from ctgexp.data.readers import read_record
 from ctgexp.data.record import Record
 from ctgexp.data.simulated import Simulated
 from ctgexp.errors import InputError
-from ctgexp.system.console import note
-from ctgexp.system.environment import data_folder, offline
+from ctgexp.system.environment import data_folder
 from ctgexp.system.storage import sha256_of
 from ctgexp.types import Notice
 
@@ -40,6 +40,12 @@ class CtuUhb:
     sums_sha256: str
     skip_unreadable: bool = False
 
+    citations: ClassVar[tuple[str, ...]] = (
+        "Chudáček V, Spilka J, Burša M, et al. Open access intrapartum CTG database. BMC Pregnancy "
+        "Childbirth. 2014;14:16.",
+        "Goldberger AL, et al. PhysioBank, PhysioToolkit, and PhysioNet. Circulation. 2000;101(23).",
+    )
+
     @property
     def folder(self) -> Path:
         """The copy that is there, in our layout or one of PhysioNet's; else the place for a new one."""
@@ -55,24 +61,25 @@ class CtuUhb:
     def field_names(self) -> set[str]:
         return set(HEADER_LABELS.values())
 
+    @property
+    def download(self) -> Download:
+        packed = min(data_folder().glob(f"{_ZIP}.zip"), default=None)
+        unpack = f" Or unpack {packed} where it lies." if packed else ""
+        return Download(
+            title="CTU-UHB",
+            url=self.url,
+            sha256=self.sums_sha256,
+            name=self.folder.relative_to(data_folder()),
+            is_folder=True,
+            terms=f"It takes 40 MB, and its licence is at {_PAGE}",
+            advice=f"`ctgexp data fetch` downloads it alone, and {_PAGE} has it too.{unpack}",
+        )
+
     def fetch(self) -> int:
-        try:
-            return download_folder(self.url, self.folder, self.sums_sha256)
-        except DownloadError as error:
-            packed = min(data_folder().glob(f"{_ZIP}.zip"), default=None)
-            unpack = f" Or unpack {packed} where it lies." if packed else ""
-            raise DownloadError(
-                f"CTU-UHB cannot be downloaded to {self.folder}: {error}. Run `ctgexp data fetch` when "
-                f"online, or set CTGEXP_DATA to a folder that holds a copy named {_FOLDER} (from {_PAGE})."
-                f"{unpack}"
-            ) from error
+        return self.download.fetch()
 
     def load(self) -> Cohort:
-        folder = self.folder
-        if not (folder.is_dir() and any(folder.iterdir())):
-            if not offline():
-                note(f"Downloading CTU-UHB (40 MB) to {folder}. Its licence is at {_PAGE}")
-            self.fetch()
+        folder = self.download.ensure()
         sums = read_sums(folder / SUMS) if (folder / SUMS).is_file() else {}
         names = [*sums, *(path.name for path in folder.iterdir())]
         ids = {name[:-4] for name in names if name.endswith((".hea", ".dat")) and name[0] != "."}

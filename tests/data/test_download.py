@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from ctgexp.data import download
-from ctgexp.data.download import DownloadError, download_folder
+from ctgexp.data.download import Download, DownloadError, download_file, download_folder
 
 
 def sha256(content):
@@ -121,3 +121,51 @@ def test_the_fetch_command(server, workspace, monkeypatch, cli):
     monkeypatch.setenv("CTGEXP_DATA", str(workspace))
     status, out, _ = cli("data", "fetch", f"dataset.url={server.url}", f"dataset.sums_sha256={sha256(SUMS)}")
     assert (status, out.split(".")[0]) == (0, "Fetched 2 files")
+
+
+class Interrupting(Handler):
+    """Sends at most 100,000 bytes of a file, and then drops the connection."""
+
+    def do_GET(self):
+        start = int(self.headers.get("Range", "bytes=0-")[6:-1]) if self.server.ranges else 0
+        self.server.starts.append(start)
+        rest = self.server.files["big"][start:]
+        self.send_response(416 if not rest else 206 if start else 200)
+        self.send_header("Content-Length", str(len(rest)))
+        self.end_headers()
+        self.wfile.write(rest[:100_000] if self.server.ranges or len(self.server.starts) == 1 else rest)
+
+
+@pytest.mark.parametrize(("ranges", "kept"), [(True, b""), (False, b""), (True, b"x" * 300_000)])
+def test_a_file_is_carried_on_where_it_was_cut_off(ranges, kept, server, workspace):
+    server.RequestHandlerClass, server.ranges, server.starts = Interrupting, ranges, []
+    server.files["big"] = content = bytes(range(256)) * 800
+    (workspace / ".big.partial").write_bytes(kept)
+    assert download_file(f"{server.url}/big", workspace / "big", sha256(content)) == 1
+    assert (workspace / "big").read_bytes() == content
+    assert server.starts[-1] > 100_000 if ranges else server.starts == [0, 0]
+
+
+def test_a_file_with_a_wrong_checksum_is_never_kept(server, workspace, monkeypatch):
+    monkeypatch.setenv("CTGEXP_DATA", str(workspace / "data"))
+    declared = Download(title="Ours", url=f"{server.url}/a.dat", sha256=sha256(b"other"), name="ours.dat")
+    with pytest.raises(DownloadError, match=r"Ours cannot be downloaded.*wrong checksum"):
+        declared.ensure()
+    assert not [path for path in (workspace / "data").iterdir() if path.suffix != ".lock"]
+
+
+def test_a_users_data_set_declares_its_download_and_citation(server, workspace, monkeypatch, cli):
+    monkeypatch.setenv("CTGEXP_DATA", str(workspace))
+    monkeypatch.syspath_prepend(workspace)
+    (workspace / "published_ward.py").write_text(
+        "from ctgexp.data.download import Download\n"
+        "class Ward:\n"
+        f"    download = Download(title='W', url='{server.url}/a.hea', name='w',\n"
+        f"        sha256='{sha256(b'header')}')\n"
+        "    citations = ('Our ward, 2026.',)\n"
+    )
+    (workspace / "mine/dataset").mkdir(parents=True)
+    (workspace / "mine/dataset/ward.yaml").write_text("_target_: published_ward.Ward")
+    status, out, _ = cli("data", "fetch", "--config-dir", "mine", "dataset=ward")
+    assert (status, (workspace / "w").read_bytes(), "Our ward, 2026." in out) == (0, b"header", True)
+    assert "declares no download" in cli("data", "fetch", "dataset=simulated")[2]

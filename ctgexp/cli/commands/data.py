@@ -1,7 +1,8 @@
-"""Download CTU-UHB (data fetch), describe a data set (data check), or list its folds (data folds)."""
+"""Download a data set (data fetch), describe it (data check), or list its folds (data folds)."""
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter, defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,11 @@ from ctgexp.config.build import build
 from ctgexp.config.choices import group_choices
 from ctgexp.config.compose import Config, compose_config
 from ctgexp.config.setup import load_data
-from ctgexp.data.cohort import Cohort
+from ctgexp.data.cohort import Cohort, Dataset
 from ctgexp.data.column_target import Column
-from ctgexp.data.ctu_uhb import CtuUhb
 from ctgexp.data.targets import NO_OUTCOMES
 from ctgexp.encoders.pipeline import Pipeline
-from ctgexp.errors import InputError, UnusableRecord, list_problems
+from ctgexp.errors import InputError, Reason, UnusableRecord, list_problems
 from ctgexp.system import console
 from ctgexp.system.storage import check_writable, csv_text, write_csv
 
@@ -36,15 +36,25 @@ def run(arguments: Namespace) -> None:
     if arguments.csv:
         raise InputError("--csv belongs to `ctgexp data folds`. Leave it out.")
     config = composed(arguments)
-    dataset = build(config["dataset"], "dataset")
     if arguments.action == "check":
         check(load_data(config), config)
-    elif isinstance(dataset, CtuUhb):
-        console.say(
-            f"Fetched {dataset.fetch():,} files. Every file in {dataset.folder} matches its checksum."
-        )
     else:
-        raise InputError("only CTU-UHB can be fetched. Leave dataset out.")
+        fetch(build(config["dataset"], "dataset"))
+
+
+def fetch(dataset: Dataset) -> None:
+    if (download := getattr(dataset, "download", None)) is None:
+        raise InputError(
+            f"this data set ({type(dataset).__name__}) declares no download, so there is nothing to fetch. "
+            "Choose one that does, such as dataset=ctu_uhb or dataset=jnu_ctg."
+        )
+    if download.terms:
+        console.note(f"{download.title}: {download.terms}")
+    count = download.fetch()
+    checked = f"Every file in {download.path}" if download.is_folder else download.path
+    console.say(f"Fetched {count:,} file{'s' * (count != 1)}. {checked} matches its checksum.")
+    for citation in getattr(dataset, "citations", ()):
+        console.say(f"Cite  {citation}")
 
 
 def write_folds(arguments: Namespace) -> None:
@@ -63,6 +73,9 @@ def write_folds(arguments: Namespace) -> None:
 def check(cohort: Cohort, config: Config) -> None:
     for notice in cohort.notices:
         console.say(notice.text, style="bold yellow")
+    _print_design(cohort)
+    fingerprint = cohort.fingerprint  # of all records, as a run keeps it
+    cohort = replace(cohort, entries=[entry for entry in cohort.entries if entry.id not in cohort.left_out])
     minutes = np.array([entry.minutes for entry in cohort.entries])
     loss = np.array([entry.signal_loss for entry in cohort.entries])
     patients = len({entry.patient for entry in cohort.entries})
@@ -76,7 +89,7 @@ def check(cohort: Cohort, config: Config) -> None:
     known = Counter(name for e in cohort.entries for name, value in e.meta.items() if value is not None)
     counted = (name if n == len(minutes) else f"{name} ({n:,})" for name, n in sorted(known.items()))
     console.say(f"Fields       {', '.join(counted) or 'none'}")
-    console.say(f"Fingerprint  {cohort.fingerprint}")
+    console.say(f"Fingerprint  {fingerprint}")
     titles = ["Target", "Outcome", "Positive", "Normal", "Missing"]
     if any(entry.meta for entry in cohort.entries):
         console.show_table(titles, _target_rows(cohort, config))
@@ -89,6 +102,18 @@ def check(cohort: Cohort, config: Config) -> None:
         console.say(f"{problem}: {len(records):,}\n{list_problems(records, most=5)}")
     if not problems and not any(notice.tag in ("reading", "patient_case") for notice in cohort.notices):
         console.say("No problems found.")
+
+
+def _print_design(cohort: Cohort) -> None:
+    """Count what the conditions of `cohort.*` leave out, by reason."""
+    for title, reasons in (("Left out", cohort.left_out), ("Tested, but never trained on", cohort.untrained)):
+        records = defaultdict(list)
+        for record, reason in sorted(reasons.items()):
+            records[Reason.kind_of(reason)].append(record)
+        if records:
+            console.say(f"{title}: {len(reasons):,} of {len(cohort.entries):,} records")
+        for reason, ids in records.items():
+            console.say(f"  {len(ids):,}  {reason} ({', '.join(ids[:3])}{', ...' * (len(ids) > 3)})")
 
 
 def _target_rows(cohort: Cohort, config: Config) -> list[list[str]]:
