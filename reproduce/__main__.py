@@ -1,4 +1,4 @@
-"""Run what the plan lacks, each job in a process of its own, and write the pages."""
+"""Run what the plan lacks, each job in a process of its own, and write the pages and references."""
 
 import argparse
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 from ctgexp.system import console
 from ctgexp.system.environment import data_folder
 from ctgexp.system.parallel import usable_cores
-from reproduce.measured import FILE, update_measured
+from reproduce.measured import FILE, update_measured, update_references
 from reproduce.pages import write_pages
 from reproduce.plan import Job, read_plan
 from reproduce.runs import finished_runs
@@ -20,6 +20,8 @@ from reproduce.runs import finished_runs
 
 def fails(job: Job, sharing: int) -> bool:
     commands = [job.overrides]
+    if job.predictions:
+        commands = [("evaluate", str(job.predictions), *job.overrides)]
     if job.after:
         commands.insert(0, tuple(word.replace("$CTGEXP_DATA", str(data_folder())) for word in job.after))
     if job.members:
@@ -56,7 +58,9 @@ def main() -> int:
         trained = (job for job in waiting if not job.members)
         failures = sum(pool.map(partial(fails, sharing=arguments.jobs), trained))
     failures += sum(fails(job, 1) for job in waiting if job.members)
-    write_pages(arguments.docs, plan, update_measured(FILE, plan, finished_runs(plan.jobs)))
+    runs = finished_runs(plan.jobs)
+    update_references(plan, runs)
+    write_pages(arguments.docs, plan, update_measured(FILE, plan, runs))
     console.say(f"\nWrote results.md and methods.md in {arguments.docs}.")
     if failures:
         console.warn(f"{failures} runs failed, and keep the figures that they had. Their errors are above.")

@@ -8,7 +8,9 @@ from typing import Any
 
 import ctgexp
 from ctgexp.analysis.finished import FinishedRun, predictions_fingerprint
+from ctgexp.analysis.references import write_references
 from ctgexp.evaluation.stats.paired import paired_difference
+from ctgexp.evaluation.tasks import tasks
 from ctgexp.system.storage import write_text
 from reproduce.plan import Board, Job, Plan
 
@@ -85,3 +87,21 @@ def _difference(run: FinishedRun, other: FinishedRun) -> dict[str, float]:
     tables = (each.predictions[each.predictions["repeat"] <= last] for each in (run, other))
     difference = asdict(paired_difference(*tables))
     return {key: round(difference[key], 5) for key in ("delta", "low", "high")}
+
+
+def update_references(plan: Plan, runs: Runs) -> None:
+    """Store the predictions of each row of the leaderboard that has run."""
+    for task, board in plan.boards.items():
+        found = {
+            row: (runs[job], plan.titles[row], _command(job))
+            for row, job in board.models.items()
+            if job in runs
+        }
+        if found:
+            write_references(tasks()[task], found)
+
+
+def _command(job: Job) -> str:
+    if job.members:
+        return "; ".join([*map(_command, job.members), "ctgexp blend RUN RUN"])
+    return f"ctgexp {'evaluate FILE ' * bool(job.predictions)}{job.text}"

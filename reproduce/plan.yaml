@@ -30,38 +30,74 @@ systems:
     budget: &resnet1d encoder.hz=0.25 model.network.widths=[16,32,32] model.network.stride=3 model.lr=1e-3 trainer.max_epochs=15
   - {run: experiment=mendis2026_fusion, budget: *resnet1d}
 
-# The leaderboards hold every model in conf/, and these rows.
+# The leaderboard holds every model in conf/, and these rows.
 more_models:
-  - efficientnet_b5 encoder=gasf
+  efficientnet_b5_gasf: model=efficientnet_b5 encoder=gasf
+blend: [ph_ensemble, fhr_net]
+skipped:
+  ctu_first_stage: [dcgan, wgan, wgan_gp]
 
-# By row, for both targets or for the one that is named. --full drops them.
+# Methods from elsewhere: NAME, and what it is. Their predictions are in outside/NAME/TASK.csv.
+outside: {}
+
+# What each row is, as it ran here.
+titles:
+  ann: The thesis's perceptron, on JSOG features
+  blend: The mean of `ph_ensemble` and `fhr_net`
+  capsnet: A capsule network, on angular fields
+  cnn8: An eight-layer CNN, on angular fields
+  ctg_net: CTG-net, on FHR and UC
+  dcgan: An AnoGAN with the DCGAN loss, on pictures of the trace
+  decision_tree: A decision tree, on JSOG features
+  efficientnet_b5: The first two stages of EfficientNet-B5, frozen at random weights, on pictures of the trace
+  efficientnet_b5_gasf: The first two stages of EfficientNet-B5, frozen at random weights, on angular fields
+  fhr_linet: FHR-LINet at our size, on the signal
+  fhr_net: Our network, on the signal
+  figo: The FIGO 2015 class. It learns nothing
+  fusion_resnet: Fusion ResNet at our size, on the signal and two fields
+  hybrid: A CNN on stacked images, with a perceptron on antenatal features
+  hybrid_cnn: The image branch of `hybrid` alone
+  hybrid_mlp: The feature branch of `hybrid` alone
+  ph_ensemble: Our regression of the pH on clinical features
+  ph_guarded: "`ph_ensemble` with a floor from the guideline"
+  random_forest: A random forest, on JSOG features
+  resnet: The first two stages of ResNet-18, frozen at ImageNet weights, on angular fields
+  resnet1d: A 1-D ResNet at our size, on the signal
+  svm: A support vector machine, on JSOG features
+  vgg16: The first two stages of VGG16, frozen at random weights, on angular fields
+  wgan: An AnoGAN with the WGAN loss, on pictures of the trace
+  wgan_gp: An AnoGAN with the WGAN-GP loss, on pictures of the trace
+
+# By row. --full drops them.
 budgets:
   vgg16: model.pretrained=false
   efficientnet_b5: model.pretrained=false
-  efficientnet_b5 encoder=gasf: model.pretrained=false
+  efficientnet_b5_gasf: model.pretrained=false
   dcgan: &five_gans cv.repeats=1 trainer.max_epochs=10 model.search.steps=10 model.quality=null
   wgan: *five_gans
   wgan_gp: *five_gans
 
-blend: [ph_ensemble, fhr_net]
-
 # The row that the others are paired with. It is named, so that a new leader does not outdate every pair.
-references: {ph715: ph_ensemble, ph705: resnet1d}
+paired_with: ph_ensemble
 
 # Each is paired with the row that it changes. `after` is a command that it needs first.
 variants:
-  - {of: ph_ensemble, what: with parity, with: "encoder.fields=[parity]"}
-  - {of: ph_ensemble, what: with false signal removed, with: &unbridged clean=false_signal clean.steps.bridge=null}
-  - {of: fhr_net, what: with false signal removed, with: *unbridged, targets: [ph715]}
+  - {of: ph_ensemble, what: with parity, with: "encoder.fields=[parity]", tasks: &both [ctu_ph715, ctu_ph705]}
+  - {of: ph_ensemble, what: with false signal removed, with: &unbridged clean=false_signal clean.steps.bridge=null, tasks: *both}
+  - {of: fhr_net, what: with false signal removed, with: *unbridged, tasks: [ctu_ph715]}
   - of: fhr_net
     what: pretrained on FHRMA's unlabelled recordings
     with: model.pretrained=fhrma
     after: pretrain model=fhr_net dataset=folder dataset.path=$CTGEXP_DATA/fhrma/unlabelled name=fhrma
-    targets: [ph715]
+    tasks: [ctu_ph715]
 
-# Rows that also run with shuffled outcomes, and rows that get a timeline.
-controls: [ph_ensemble, fhr_net, capsnet, resnet, vgg16, efficientnet_b5, efficientnet_b5 encoder=gasf]
+# Rows that also run with shuffled outcomes, that get a timeline, and that are probed.
+controls: [ph_ensemble, fhr_net, capsnet, resnet]
 timelines: [ph_ensemble, fhr_net]
+probed: [ph_ensemble, fhr_net, ph_guarded]
+
+# These also run at their default budget, for the quality of their images.
+gans: [dcgan, wgan, wgan_gp]
 
 # The authors' own figures on CTU-UHB. The sensitivities, in percent, are at 5, 10, 15 and 20% false positives.
 published:

@@ -2,11 +2,9 @@
 
 import json
 
-import yaml
-
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.compose import Config
-from ctgexp.config.upgrade import settings
+from ctgexp.config.upgrade import read_config, settings
 from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.store import Store
 from reproduce.plan import Job
@@ -24,9 +22,11 @@ def finished_runs(jobs: list[Job]) -> dict[Job, FinishedRun]:
     for run in Store().finished():
         with run.artifact("config.yaml") as path:
             if path.is_file():
-                configs[run] = yaml.safe_load(path.read_text(encoding="utf-8"))
+                configs[run] = read_config(path)
     tracked = {_identity(config): run for run, config in configs.items() if "model" in config}
     found = {job: tracked.get(_identity(job.config)) for job in jobs if not job.members}
+    imported = {(c["name"], c["cv"].get("task")): run for run, c in configs.items() if "evaluates" in c}
+    found |= {job: imported.get((job.config["name"], job.config["task"])) for job in jobs if job.predictions}
     blends = {
         frozenset(config["blends"]["runs"]): run for run, config in configs.items() if "blends" in config
     }

@@ -204,7 +204,13 @@ def test_a_bad_design_is_refused_before_data_is_read(cli, monkeypatch, setting, 
 
 
 def test_an_input_that_is_the_outcome_is_refused_or_marked():
-    settings = "model=decision_tree", "window.minutes=10", "encoder.minutes=10", "encoder.fields=[meconium]"
+    settings = (
+        "model=decision_tree",
+        "window=default",
+        "window.minutes=10",
+        "encoder.minutes=10",
+        "encoder.fields=[meconium]",
+    )
     outcome = "target=column", "target.column=Meconium"
     with pytest.raises(ctgexp.InputError, match="because it is the outcome"):
         ctgexp.evaluate(None, *settings, *outcome, dataset=records(), track=False)

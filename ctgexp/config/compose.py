@@ -19,6 +19,7 @@ from ctgexp.config.choices import group_choices
 from ctgexp.config.overrides import check_added_keys, for_hydra, values_by_key
 from ctgexp.errors import InputError, name_choices
 from ctgexp.system.environment import conf_folder
+from ctgexp.system.turns import one_thread_at_a_time
 
 Config = dict[str, Any]
 PER_ATTEMPT = ("resume", "output")  # the keys that say nothing about what is computed
@@ -115,7 +116,7 @@ def _unknown_key(node: Any, key: str, groups: Mapping[str, object]) -> str | Non
 
 def _compose(overrides: Sequence[str], folders: Sequence[Path] = ()) -> DictConfig:
     search_path = ",".join(f'"file://{folder.absolute().as_posix()}"' for folder in folders)
-    with _own_hydra():
+    with one_thread_at_a_time(), _own_hydra():
         extra = [f"hydra.searchpath=[{search_path}]"] if folders else []
         config = compose("config", [*overrides, *extra], return_hydra_config=True)
     # The `hydra:` resolver that fills these in works only inside a running Hydra job.

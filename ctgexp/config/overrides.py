@@ -13,6 +13,7 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
 from ctgexp.config.choices import group_choices
+from ctgexp.config.joining import with_joined_encoders
 from ctgexp.errors import InputError, name_choices
 from ctgexp.system import console
 from ctgexp.system.environment import conf_folder
@@ -40,6 +41,7 @@ def values_by_key(overrides: Iterable[str]) -> dict[str, str]:
 
 def for_hydra(arguments: Sequence[str]) -> list[str]:
     """Quote overrides for Hydra, and let any of Lightning's keys be set without a `+`."""
+    arguments = with_joined_encoders(arguments)
     for group in (word.removesuffix("=null") for word in arguments if word.endswith("=null")):
         if choices := group_choices().get(group):  # Hydra would end in a traceback
             raise InputError(f"{group}=null: there is no such {group}. {name_choices('none', choices)}")

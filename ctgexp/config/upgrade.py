@@ -8,6 +8,7 @@ import yaml
 
 from ctgexp._moved import MODULES
 from ctgexp.config.compose import PER_ATTEMPT, Config, flatten
+from ctgexp.config.live import Live, nodes_in
 from ctgexp.errors import InputError
 
 # A dotted key that the first release lacked -> the value at which it changes nothing. A stored config may
@@ -40,6 +41,8 @@ ADDED: dict[str, Any] = {
     "task": None,
 }
 
+# A key whose default has changed -> today's.
+_NEWER_DEFAULTS = {"encoder.version": 3, "features.version": 3, "dataset.patient_column": "auto"}
 _FIRST_PATHS = {now: first for first, now in reversed(MODULES.items())}
 
 
@@ -76,3 +79,23 @@ def read_config(path: Path) -> Config:
         return with_current_names(dict(yaml.safe_load(path.read_text(encoding="utf-8"))))
     except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Restore it from a copy.") from error
+
+
+def with_defaults_of(stored: Config, config: Config) -> Config:
+    """Put a stored config's versions in place of today's, which the user did not choose."""
+    config = dict(config)
+    for key, today in _NEWER_DEFAULTS.items():
+        group, _, name = key.rpartition(".")
+        given, then = (each.get(group) or {} if group else each for each in (config, stored))
+        if given.get(name) == today and not isinstance(given, Live):
+            node = {k: v for k, v in given.items() if k != name} | (
+                {name: then[name]} if name in then else {}
+            )
+            config = config | {group: node} if group else node
+    return config
+
+
+def only_newer_defaults(stored: Config, config: Config) -> bool:
+    """Tell whether a config with Python objects, which no earlier YAML can give, differs only in those."""
+    live = any(isinstance(node, Live) for node in nodes_in(config))
+    return live and settings(with_defaults_of(stored, config)) == settings(stored)

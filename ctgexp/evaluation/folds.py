@@ -100,8 +100,8 @@ class RecordFolds(Protocol):
             raise InputError(
                 f"the {len(labels):,} records belong to only {len(worst):,} patient{'s' * (len(worst) > 1)}, "
                 f"{np.count_nonzero(worst):,} with an adverse outcome; copies of a recording are one. "
-                "Folds keep a patient together, and need two of each kind at least. Check the column patient, "
-                "and `ctgexp data check`."
+                "Folds keep a patient together, and need two of each kind at least. Check the column "
+                "patient, and `ctgexp data check`."
             )
         if rarest < self.folds:
             raise SettingError(

@@ -11,6 +11,7 @@ import pandas as pd
 from ctgexp.analysis.finished import FinishedRun, RunKind, predictions_fingerprint
 from ctgexp.errors import Reason
 from ctgexp.evaluation.exclusions import excluded_labels
+from ctgexp.evaluation.fold_result import tuned_values
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.tasks import task_of
 from ctgexp.system.storage import FORMAT
@@ -57,6 +58,7 @@ class RunInfo:
             "n_training": float(np.mean([len(set(testbed.sides(s)[0].records)) for s in testbed.splits])),
             "fold_titles": [split.title for split in testbed.splits if split.title],
             "task": task_of(testbed),
+            "tuned": tuned_values(result.folds),
             "notices": {notice.tag: notice.text for notice in result.notices},
             "provenance": dict(self.provenance),
             "predictions_fingerprint": predictions_fingerprint(result.predictions),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ctgexp.config.compose import Config
 from ctgexp.config.releases import check_defaults
-from ctgexp.config.upgrade import read_config, settings
+from ctgexp.config.upgrade import only_newer_defaults, read_config, settings, with_defaults_of
 from ctgexp.errors import InputError, SettingError, list_changes
 from ctgexp.system import console
 from ctgexp.system.imports import collector_paused
@@ -53,11 +53,14 @@ class Attempt:
         differs = settings(config) and settings(config) != settings(as_begun)
         changes = differs and list_changes(settings(stored), settings(config))
         check_defaults(found=not changes, similar=True)
-        if changes:
+        if changes and not only_newer_defaults(stored, config):
             raise InputError(
                 f"resume={reference}: the settings differ from those of {earlier.name}\n{changes}\n"
                 f"Give resume={reference} alone to keep its settings, or leave it out to start a new run."
             )
+        if changes:
+            console.note(f"It goes on with the defaults of its own release.\n{changes}")
+            config = with_defaults_of(stored, config)
         kept = config if settings(config) else stored  # only the given one can hold Python objects
         return cls(kept | {"resume": None, "output": config["output"] or stored["output"]}, {}, earlier)
 

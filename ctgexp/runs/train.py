@@ -22,6 +22,7 @@ from ctgexp.runs.starting import start_notices, start_tags, starting_point
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
 from ctgexp.system.parallel import sharing_workers
+from ctgexp.system.turns import one_thread_at_a_time
 from ctgexp.tracking.tags import run_tags
 from ctgexp.types import Notice
 
@@ -39,6 +40,7 @@ def run_experiment(config: Config) -> dict[str, Any]:
 
 
 @guarded()
+@one_thread_at_a_time()
 @sharing_workers()
 def train(
     attempt: Attempt,
