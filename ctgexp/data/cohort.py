@@ -9,7 +9,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ctgexp.data.record import Meta, Record
+from ctgexp.data.copies import Sketch
+from ctgexp.data.record import FS, Meta, Record
 from ctgexp.errors import InputError, Reason, list_problems
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import fingerprint
@@ -30,13 +31,15 @@ class Entry:
     doubts: Sequence[str] = ()  # the reader's warnings about its file
     mhr_digest: int | None = None  # `digest` is stored, and so can never cover the maternal rate
     cut_at: int | None = None  # the sample at which the study's design ends it. The digests are of the whole
+    sketch: Sketch | None = None  # by which a copy is recognised
+    irregular: bool = False  # it has another rate, or marks lost signal otherwise than by NaN
 
     @classmethod
     def of(cls, record: Record) -> "Entry":
         has_uc = bool((record.uc > 0).any())
         mhr = None if record.mhr is None else zlib.crc32(np.nan_to_num(record.mhr).tobytes())
         known = record.id, record.meta, record.minutes, record.signal_loss, has_uc, record.digest()
-        return cls(*known, mhr_digest=mhr)
+        return cls(*known, mhr_digest=mhr, sketch=Sketch.of(record.fhr), irregular=_irregular(record))
 
     @property
     def patient(self) -> str:
@@ -44,6 +47,12 @@ class Entry:
         patient = self.meta.get("patient")
         own = f"record {self.id}" if patient is None else f"patient {str(patient).casefold()}"
         return self.joined_to or own
+
+
+def _irregular(record: Record) -> bool:
+    rates = [record.fhr] if record.mhr is None else [record.fhr, record.mhr]
+    marked = any((rate <= 0).any() for rate in rates) or (record.uc == 0).any()
+    return bool(record.fs != FS or marked or any(np.isinf(each).any() for each in (*rates, record.uc)))
 
 
 @dataclass(frozen=True)

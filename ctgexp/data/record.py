@@ -78,8 +78,12 @@ class Record:
 
     def digest(self) -> str:
         """Identify FHR and UC to 0.01 of their unit, whatever file format or id they came with."""
-        hundredths = np.nan_to_num(np.rint(np.stack([self.fhr, self.uc]) * 100)).astype("<i4")
-        return hashlib.sha256(hundredths.tobytes()).hexdigest()[:16]
+        digest = hashlib.sha256()
+        for signal in (self.fhr, self.uc):
+            hundredths = np.rint(signal * 100)
+            hundredths[np.isnan(hundredths)] = 0
+            digest.update(hundredths.astype("<i4").tobytes())
+        return digest.hexdigest()[:16]
 
 
 def missing_as_nan(values: Signal) -> Signal:

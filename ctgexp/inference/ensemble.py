@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ctgexp.data.cohort import Entry
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
-from ctgexp.inference.manifest import MANIFEST, Manifest
+from ctgexp.inference.manifest import MANIFEST, Manifest, fitted_on
 from ctgexp.inference.parts import load_parts
 from ctgexp.inference.preparing import RecordInputs
 from ctgexp.learners.seen import Seen
@@ -45,7 +46,18 @@ class Ensemble:
         self.repeats = min(len(part.repeats) for part in self.parts)
         self.cutoffs = self.cutoffs_of(None)
         self.seen_before = Seen.before(folder)
-        self.training_digests = frozenset(self.manifest.training_digests) | self.seen_before.outcomes
+        self.seen = fitted_on(folder, self.manifest) | self.seen_before
+        self.training_digests = self.seen.outcomes
+
+    def in_training(self, entry: Entry) -> bool:
+        """Tell whether the model learned the outcome of this recording, or of a copy of it."""
+        return self.seen.knows_outcome(entry)
+
+    def held_out_fold(self, entry: Entry) -> Fold | None:
+        """Find the fold model that saw neither a training record nor a copy; None if none is known."""
+        originals = self.seen.originals(entry).intersection(self.manifest.training_digests)
+        folds = {self.manifest.held_out.get(digest, self.manifest.members) for digest in originals}
+        return (0, min(folds)) if len(folds) == 1 and min(folds) < self.manifest.members else None
 
     @property
     def pipelines(self) -> list[Pipeline]:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from ctgexp.data.cohort import Entry
 from ctgexp.data.record import Record
 from ctgexp.inference.ensemble import Ensemble, Fold
 from ctgexp.inference.over_time import inputs_over_time
@@ -27,10 +28,10 @@ class HeldOut:
 
     def fold_of(self, record: Record) -> Fold | None:
         """Find the fold model that never saw a training record; None if it is new, or none is known."""
-        manifest, digest = self._ensemble.manifest, record.digest()
-        if manifest.held_out.get(digest, manifest.members) < manifest.members:
-            return 0, manifest.held_out[digest]
-        if digest not in self._ensemble.training_digests or record.id not in self._tested:
+        entry = Entry.of(record)
+        if known := self._ensemble.held_out_fold(entry):
+            return known
+        if not self._ensemble.in_training(entry) or record.id not in self._tested:
             return None
         fold, stored = self._tested[record.id]  # an id proves nothing, so the score must agree too
         scores = self._ensemble.score(

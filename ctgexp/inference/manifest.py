@@ -9,6 +9,7 @@ from pydantic import BaseModel, NonNegativeInt, ValidationError, ValidationInfo,
 from ctgexp.config.setup import MODEL_KEYS
 from ctgexp.config.upgrade import with_current_names
 from ctgexp.errors import InputError
+from ctgexp.learners.seen import SEEN, Seen
 from ctgexp.system.storage import FORMAT, read_versioned, write_json
 from ctgexp.types import Count
 
@@ -52,6 +53,15 @@ class Manifest(BaseModel, frozen=True):
 
     def write(self, folder: Path) -> None:
         write_json(folder / MANIFEST, self.model_dump())
+
+
+def fitted_on(folder: Path, manifest: Manifest) -> Seen:
+    """Read which recordings a model was fitted on. One of release 0.1.0 knows only exact copies."""
+    digests = frozenset(manifest.training_digests)
+    seen = Seen(digests, digests, Seen.read(folder).sketches if (folder / SEEN).is_file() else {})
+    for inner in (part_folder(folder, number) for number in range(manifest.parts)):
+        seen |= fitted_on(inner, Manifest.read(inner))
+    return seen
 
 
 def member_folder(folder: Path, number: int, repeat: int = 0) -> Path:

@@ -19,6 +19,7 @@ from ctgexp.inference.manifest import Manifest, member_folder, part_folder
 from ctgexp.inference.own_files import pack_files, without_paths
 from ctgexp.inference.scoring import column_types
 from ctgexp.learners.base import FROZEN_TAG, NOT_SAVED, Learner, not_saved
+from ctgexp.learners.seen import Seen
 from ctgexp.system.storage import copy_files
 from ctgexp.types import Notice
 
@@ -54,7 +55,9 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
         place = member_folder(folder, fold.split.fold, fold.split.repeat)
         shutil.copytree(fold.model, place, dirs_exist_ok=True)
     fitted = np.unique(np.concatenate([testbed.sides(fold.split)[0].records for fold in members]))
-    digests = {testbed.outcomes.entries[position].digest for position in fitted}
+    seen = Seen.of((testbed.outcomes.entries[position] for position in fitted), outcomes=True)
+    seen.write(folder)
+    digests = seen.signals
     to_train = {key: config[key] for key in ("model", "target")}
     to_score, notices = pack_files({key: config[key] for key in config if key not in to_train}, folder)
     manifest = Manifest(

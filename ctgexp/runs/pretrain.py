@@ -47,7 +47,7 @@ def pretrain(attempt: Attempt) -> dict[str, Any]:
     for notice in notices:
         console.warn(notice.text)
     samples, targets, excluded = _samples(setup, cohort, features)
-    seen = Seen(frozenset(entry.digest for entry in cohort.entries if entry.id not in excluded))
+    seen = Seen.of((entry for entry in cohort.entries if entry.id not in excluded), outcomes=False)
 
     with open_run(attempt, _tags(setup, cohort) | notice_tags(notices), notices) as run:
         folder, layout = run.work / "checkpoints", setup.pipeline.layout(targets.shape[1])

@@ -12,7 +12,7 @@ from ctgexp.config.upgrade import settings
 from ctgexp.errors import InputError, SettingError, list_changes
 from ctgexp.evaluation.testbed import Testbed
 from ctgexp.inference.ensemble import require_model
-from ctgexp.inference.manifest import Manifest, member_folder
+from ctgexp.inference.manifest import Manifest, fitted_on, member_folder
 from ctgexp.learners.seen import Seen
 from ctgexp.system import console
 from ctgexp.system.storage import FORMAT, read_versioned, sha256_of, write_json
@@ -101,10 +101,9 @@ def _read(reference: str) -> tuple["Pretrained", Config]:
                 raise InputError(
                     "that is no classifying network. Name a run of one, or of `ctgexp pretrain`."
                 )
-            digests = frozenset(
-                each for each in manifest.training_digests if manifest.held_out.get(each) != 0
-            )
-            seen, folder = Seen(digests, digests) | Seen.before(folder), member_folder(folder, 0)
+            digests = (each for each in manifest.training_digests if manifest.held_out.get(each) != 0)
+            seen = fitted_on(folder, manifest).only(digests) | Seen.before(folder)
+            folder = member_folder(folder, 0)
         try:
             tensors = read_tensors(folder / WEIGHTS)
         except Exception as error:  # safetensors has an error type of its own
