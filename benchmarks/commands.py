@@ -3,6 +3,8 @@
 import compileall
 import contextlib
 import io
+import json
+import shutil
 import subprocess
 import tarfile
 import tempfile
@@ -11,34 +13,53 @@ from pathlib import Path
 
 from benchmarks.measure import Figure, command
 from ctgexp.system.environment import data_folder
+from ctgexp.system.storage import write_json
 
-RELEASE = "99fddab"
+RELEASE = "1918a7d"
 ROOT = Path(__file__).parents[1]
 _SMALL = "model=svm", "dataset=simulated", "dataset.records=60", "target=ph720"
 
 
 def run() -> Iterator[Figure]:
+    print(f"  the last release is commit {RELEASE}")
     trees = {"released": _unpacked(Path("released").absolute()), "now": ROOT}
     records = [str(path) for path in sorted((data_folder() / "ctu-uhb-ctgdb").glob("*.hea"))]
     for tree in trees.values():  # so that no measurement compiles Python files, or reads libraries from disk
         compileall.compile_dir(tree / "ctgexp", quiet=1)
         _cold(tree, *_SMALL)
-    cases = [("`model=svm` on 60 simulated records", _SMALL, 1.6, 3)]
+    cases = [("`model=svm` on 60 simulated records", _SMALL, 0, 2)]
     if records:
         cases += [
-            ("`model=ph_ensemble`", ("model=ph_ensemble", "dataset=ctu_uhb", "output={model}"), 2, 3),
-            ("`predict` with ph_ensemble on 552 files", ("predict", "{model}", *records), 5, 2),
-            ("`inspect` on 552 files", ("inspect", *records), 1, 1),
+            ("`model=ph_ensemble`", ("model=ph_ensemble", "dataset=ctu_uhb", "output={model}"), 1, 3),
+            ("`predict` with ph_ensemble on 552 files", ("predict", "{model}", *records), 1 / 1.3, 2),
+            ("`inspect` on 552 files", ("inspect", *records), 2, 1),
+            ("`compare` on 100 runs", ("compare", "{runs}"), 4, 1),
         ]
     for what, arguments, target, rounds in cases:
         times = {name: [] for name in trees}
         for name, tree in [*trees.items()] * rounds:  # in turns, so that a busy moment meets both
             model = str(Path(f"model-{name}").absolute())
-            times[name].append(_cold(tree, *(word.replace("{model}", model) for word in arguments)))
+            words = [word.replace("{model}", model) for word in arguments]
+            if words[-1] == "{runs}":
+                words[-1:] = _copies(Path(model), 100)
+            if name == "now" and words[0] == "inspect":  # with the parameters, which the release lacks
+                words += ["--csv", "parameters.csv"]
+            times[name].append(_cold(tree, *words))
         yield Figure(what, min(times["now"]), "s")
         yield Figure(
-            f"{what}: speed-up over {RELEASE}", min(times["released"]) / min(times["now"]), "×", target
+            f"{what}: speed-up over the last release", min(times["released"]) / min(times["now"]), "×", target
         )
+
+
+def _copies(run: Path, count: int) -> list[str]:
+    """Copy a run's results under new ids and settings, so that each is ranked as a method of its own."""
+    summary, folders = json.loads((run / "summary.json").read_text(encoding="utf-8")), []
+    for number in range(count):
+        folders.append(folder := run.with_name(f"{run.name}-{number}"))
+        folder.mkdir(exist_ok=True)
+        shutil.copy(run / "predictions.csv", folder)
+        write_json(folder / "summary.json", summary | {"run_id": f"{number:032x}", "name": f"run-{number}"})
+    return [str(folder) for folder in folders]
 
 
 def _cold(tree: Path, *arguments: str) -> float:

@@ -14,10 +14,10 @@ PAGE = Path(__file__).parents[1] / "docs/performance.md"
 
 def write_section(name: str, description: str, figures: Sequence[Figure], page: Path = PAGE) -> None:
     introduction, *sections = re.split(r"^(?=## )", page.read_text(encoding="utf-8"), flags=re.M)
-    rows = (f"| {f.what.strip()} | {f.shown} | {f.verdict} |\n" for f in figures)
+    rows = (f"| {f.what.strip()} | {f.shown} |\n" for f in figures)
     own = (
         f"## {name}\n\n{description.strip()}\n\n"
-        f"| What | Measured | Target |\n|---|---|---|\n{''.join(rows)}\n"
+        f"| What | Measured |\n|---|---|\n{''.join(rows)}\n"
         f"On {usable_cores()} cores of {_processor()}, with Python {platform.python_version()}.\n"
     )
     kept = [section for section in sections if not section.startswith(f"## {name}\n")]

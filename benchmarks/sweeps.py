@@ -20,4 +20,4 @@ def run() -> Iterator[Figure]:
     grid = "-m", *_DATA, "seed=range(6)", "hydra/launcher=joblib"
     one, two = (command(*grid, f"hydra.launcher.n_jobs={workers}")[0] for workers in (1, 2))
     yield Figure("a grid of 6 runs on one single-threaded worker", one, "s")
-    yield Figure("speed-up on two", one / two, "×", at_least=1.5)
+    yield Figure("speed-up on two", one / two, "×", at_least=1.6)

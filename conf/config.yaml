@@ -12,6 +12,7 @@ defaults:
   - model: capsnet
   - recipe: default
   - optional recipe/for_model: ${recipe}_${model}
+  - optional window/for_dataset: ${dataset}
   - trainer: default
   - sweep: null
   - experiment: null

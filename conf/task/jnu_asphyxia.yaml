@@ -10,5 +10,3 @@ defaults:
 task: jnu_asphyxia
 target:
   column: neonatal_asphyxia
-window:
-  pad: true  # a recording lasts 30 minutes, and less where it ends in lost signal

@@ -10,5 +10,3 @@ defaults:
 task: jnu_figo
 target:
   column: figo_label
-window:
-  pad: true  # a recording lasts 30 minutes, and less where it ends in lost signal

@@ -252,7 +252,8 @@ def check_fields(entries: Sequence[Entry], fields: Sequence[str]) -> None:
 def _check_fit(outcomes: Outcomes, pipeline: Pipeline) -> None:
     """Refuse, before encoding, what this data cannot give."""
     window, longest = pipeline.window, max(entry.minutes for entry in outcomes.entries)
-    if window.minutes + window.end_minutes > longest:
+    needed = window.minutes * (window.min_signal if window.pad else 1)  # the rest may be padding
+    if needed + window.end_minutes > longest:
         raise SettingError(
             "window.minutes",
             f"{window.minutes:g}",
