@@ -8,10 +8,11 @@ import numpy as np
 
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.errors import InputError, Reason
+from ctgexp.evaluation.caveats import FEW_CASES, UNDERSAMPLED, are_decisions
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
-from ctgexp.evaluation.stats.metrics import class_scores, measure
+from ctgexp.evaluation.stats.metrics import class_scores, has_measurement, measure
 from ctgexp.evaluation.testbed import Testbed
 from ctgexp.learners.base import NOT_PROBABILITIES, NOT_SAVED, Findings
 from ctgexp.types import Floats, Notice
@@ -21,7 +22,11 @@ _FOUND_ANEW = (
     "training_overlap",
     "incomplete_blend",
     "exclusions_differ",
+    "one_class",
+    FEW_CASES,
+    NOT_PROBABILITIES,
     NOT_SAVED,
+    UNDERSAMPLED,
 )  # the tags of notices
 
 
@@ -35,7 +40,7 @@ def check_blendable(runs: Sequence[FinishedRun]) -> None:
             raise InputError(
                 f"{run.name} splits images, so its records have no folds. Train it with cv=records."
             )
-        if NOT_PROBABILITIES in run.summary["notices"]:
+        if NOT_PROBABILITIES in run.summary["notices"] and not are_decisions(run.predictions):  # those vote
             raise InputError(
                 f"the scores of {run.name} are no probabilities, so a mean with others has no meaning. "
                 "Calibrate them inside its training folds, as with CalibratedClassifierCV."
@@ -91,6 +96,9 @@ def blend_scores(
         scores = np.mean([class_scores(table.loc[rows]) for table in tables], axis=0)
         limits = np.bincount(train.labels) / len(train) if cutoffs is None else cutoffs
         predictions = prediction_table(testbed, split, test, scores, limits)
+        if all(has_measurement(run.predictions) for run in runs):
+            values = np.mean([table.loc[rows, "predicted_value"] for table in tables], axis=0)
+            predictions = predictions.assign(value=test.values, predicted_value=values)
         folds.append(FoldResult(split, scores, limits, predictions, [], Findings(), Path()))
         keys += rows
     result = combine_folds(testbed, folds, notices)

@@ -3,31 +3,35 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import pandas as pd
 
+from ctgexp.analysis.correction import corrected
 from ctgexp.errors import InputError, Reason
+from ctgexp.evaluation.caveats import BALANCED, reported_metrics
 from ctgexp.evaluation.external import External
-from ctgexp.evaluation.stats.metrics import applicable, measure, measure_with_intervals
+from ctgexp.evaluation.sites import site_table
+from ctgexp.evaluation.stats.metrics import measure
 from ctgexp.system.storage import fingerprint, read_predictions, read_versioned
 from ctgexp.types import Notice
 
-RunKind = Literal["training", "validation", "import", "blend"]
+RunKind = Literal["training", "validation", "import", "blend", "reference"]
 
 _OLD_KINDS: dict[str, RunKind] = {"validates": "validation", "evaluates": "import", "blends": "blend"}
 _OLD_EXCLUSIONS = {  # a phrase in the reason -> its kind
     "outcome is missing": "the outcome is missing",
-    "to balance the classes": "left out to balance the classes",
+    "to balance the classes": BALANCED,
     "no prediction was given": "no prediction was given",
     "no FHR signal": "no FHR signal",
     "too short: ": "shorter than the window",
     "mostly lost: ": "too much signal is lost in the window",
 }
+_DESIGN = {"include": "only {}", "exclude": "without {}", "exclude_from_training": "not trained on {}"}
 _COLUMNS = ["record", "repeat", "label", "score", "patient"]
-_RECOMPUTED = ("auc", "pr_auc", "brier", "accuracy")
+_RECOMPUTED = ("auc", "pr_auc", "brier", "accuracy", "mae")
 
 
 def predictions_fingerprint(predictions: pd.DataFrame) -> str:
@@ -47,7 +51,10 @@ class FinishedRun:
     def read(
         cls, summary: Path, predictions: Path | None = None, config: dict[str, Any] | None = None
     ) -> Self:
-        """Read a `summary.json`, and check it against its predictions, by default those beside it."""
+        """Read a `summary.json`, and check it against its predictions, by default those beside it.
+
+        A run of an earlier release gets today's intervals and notices.
+        """
         content, predictions = read_versioned(summary), predictions or summary.with_name("predictions.csv")
         try:
             run = cls(content, read_predictions(predictions), config or {})
@@ -63,20 +70,17 @@ class FinishedRun:
                 f"{predictions} no longer matches {summary.name}: {mismatch}. Restore both from the same "
                 "run, or score changed predictions with `ctgexp evaluate FILE`."
             )
-        run._widen_empty_intervals()
-        return run
+        return replace(
+            run, summary=corrected(content, run.predictions, run.config, run.exclusion_kinds.values())
+        )
 
     def measure(self, rows: pd.DataFrame) -> dict[str, float]:
-        """The metrics that apply to this run, with their intervals, on some of its predictions."""
-        notices = [Notice(*notice) for notice in self.summary["notices"].items()]
-        return applicable(measure_with_intervals(rows), notices)
+        """Compute the metrics that apply to this run, with their intervals, on some of its predictions."""
+        return reported_metrics(rows, self.notices)
 
-    def _widen_empty_intervals(self) -> None:
-        """Widen the intervals of no width that the first release gave a share of 0 or 1."""
-        stored = self.metrics
-        if empty := [name for name in stored if stored.get(f"{name}_low") == stored.get(f"{name}_high", "")]:
-            exact, ends = self.measure(self.predictions), ("low", "high")
-            stored |= {key: exact[key] for name in empty for end in ends if (key := f"{name}_{end}") in exact}
+    def sites(self) -> pd.DataFrame:
+        """Tabulate the figures of each site that `cv=groups` held out. Any other run has no rows."""
+        return site_table(self.predictions, self.summary.get("fold_titles", ()), self.metrics)
 
     def _mismatch(self) -> str | None:
         measured = measure(self.predictions)
@@ -119,6 +123,19 @@ class FinishedRun:
     @property
     def metrics(self) -> dict[str, float]:
         return self.summary["metrics"]
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [Notice(*notice) for notice in self.summary["notices"].items()]
+
+    @property
+    def design(self) -> list[str]:
+        """Word what `cohort` and `cv.train_share` changed: which records, cut where, and how many trained."""
+        cohort, share = self.summary.get("cohort", {}), self.summary.get("train_share", 1)
+        phrases = [text.format(cohort[key]) for key, text in _DESIGN.items() if key in cohort]
+        if until := cohort.get("until"):
+            phrases.append(f"cut at {'the second stage' if until == 'second_stage' else until}")
+        return phrases + [f"trained on {100 * share:.3g}%"] * (share != 1)
 
     @property
     def seed(self) -> int | None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ctgexp.analysis.finished import FinishedRun
+from ctgexp.evaluation.sites import site_metrics
 from ctgexp.evaluation.stats.metrics import intervals
 
 _NOT_OF_THE_METHOD = ("seed", "name", "output", "resume")
@@ -48,6 +49,7 @@ def _mean(runs: Sequence[FinishedRun]) -> FinishedRun:
     for name, (low, high) in intervals(predictions).items():
         if name in metrics:
             metrics |= {f"{name}_low": low, f"{name}_high": high}
+    metrics |= site_metrics(predictions, len(first.summary.get("fold_titles", ())), first.notices)
     metrics |= {f"auc_seed_{name}": float(each["auc"].agg(how)) for name, how in _SPREAD.items()}
     names = dict.fromkeys(_SEED_IN_A_NAME.sub("", run.name).strip(" _-") or run.name for run in runs)
     notices = {tag: text for run in reversed(runs) for tag, text in run.summary["notices"].items()}

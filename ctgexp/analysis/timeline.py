@@ -51,7 +51,7 @@ def points(timed: TimedScores) -> list[Content]:
     for position, minutes in enumerate(timed.minutes):
         table = timed.at(position)
         auc = measure(table).get("auc") if table["label"].nunique() == timed.scores.shape[2] else None
-        low, high = (None, None) if auc is None else intervals(table)["auc"]
+        low, high = (None, None) if auc is None else intervals(table, only_auc=True)["auc"]
         counts = {
             "records": table["record"].nunique(),
             "positives": table.query("label > 0")["record"].nunique(),

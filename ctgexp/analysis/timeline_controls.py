@@ -26,8 +26,9 @@ def control_values(record: Record, ends: Sequence[int]) -> Floats:
 def controls(model: TimedScores, values: Floats) -> dict[str, Content]:
     """Evaluate the controls, (rows, minutes, controls), on the records and times that the model scored."""
     values = np.where(np.isnan(model.risk)[..., None], np.nan, values)
-    once = ~model.rows["record"].duplicated().to_numpy()  # nothing here is fitted, so repeats do not differ
-    rows, (loss, length, *levels) = model.rows[once].assign(repeat=0), np.moveaxis(values[once], 2, 0)
+    # Nothing here is fitted, so the repeats do not differ, and the folds do not depend on each other.
+    once = ~model.rows["record"].duplicated().to_numpy()
+    rows, (loss, length, *levels) = model.rows[once].assign(repeat=0, fold=0), np.moveaxis(values[once], 2, 0)
     found = {"signal_loss": _either_way(rows, model.minutes, loss)}
     found["length"] = _either_way(rows, model.minutes, length)
     for scheme, level in zip(GUIDELINES, levels, strict=True):

@@ -1,13 +1,14 @@
 """Rankings of runs on the console, as JSON and as a page."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ctgexp.analysis.comparison import Ranking, RunPair
 from ctgexp.analysis.finished import FinishedRun
+from ctgexp.evaluation.stats.dependence import variance_inflation
 from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS
+from ctgexp.evaluation.stats.wording import paired_test_name
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.curves import draw_roc
 from ctgexp.report.forest import Line, estimate_of, forest_plot
@@ -21,11 +22,17 @@ from ctgexp.types import Notice
 PAIR_COLUMNS = ["a", "b", "delta", "low", "high", "p", "records", "rarest_class", "p_uncorrected"]
 _LEVEL = 0.05
 _SHOWN_METRICS = ("auc", "pr_auc", "sensitivity", "specificity", "brier")
-OF_THE_SETTING = ("simulated", "leaky", "shuffled")  # notices that a whole ranking shares
+OF_THE_SETTING = (
+    "simulated",
+    "leaky",
+    "shuffled",
+    "impossible_values",
+)  # notices that a whole ranking shares
 UNMARKED = (*OF_THE_SETTING, "not_saved", "own_code")  # the last two say nothing of a result
+_IN_THE_DESIGN = ("cut", "training_filter")  # notices that a run's design already tells
 _METHOD = (
-    "Differences are paired over the records that both runs scored (DeLong's test). Their 95% intervals are "
-    "for one pair; p is corrected for the number of pairs (Holm). None covers the randomness of training."
+    "Differences are paired over the records that both runs scored ({}). Their 95% intervals are for one "
+    "pair; p is corrected for the number of pairs (Holm). None covers the randomness of training."
 )
 
 
@@ -44,11 +51,33 @@ def print_rankings(rankings: Sequence[Ranking]) -> None:
 def ranking_table(ranking: Ranking) -> Table:
     behind = {pair.b: difference_cells(pair) for pair in ranking.pairs if pair.a is ranking.runs[0]}
     rows = [
-        [_marked(run, ranking), with_interval(run.metrics, "auc"), *behind.get(run, ["", ""])]
-        for run in ranking.runs
+        [name, with_interval(run.metrics, "auc"), *_on_common(ranking, run), *behind.get(run, ["", ""])]
+        for run, name in _marked(ranking).items()
     ]
-    rows += [[*row, "", ""] for row in _baseline_rows(ranking, ["auc"])]
-    return Table(["Run", "AUC (95% interval)", "Behind the first by", "p"], rows)
+    header = ["Run", "AUC (95% interval)", *_common_header(ranking), "Behind the first by", "p"]
+    rows += [row + [""] * (len(header) - len(row)) for row in _baseline_rows(ranking, ["auc"])]
+    return Table(header, rows)
+
+
+def _common_header(ranking: Ranking) -> list[str]:
+    return ["On shared records"] if ranking.common and ranking.common.aucs else []
+
+
+def _on_common(ranking: Ranking, run: FinishedRun) -> list[str]:
+    return [f"{ranking.common.aucs[run]:.3f}"] if ranking.common and ranking.common.aucs else []
+
+
+def common_remark(ranking: Ranking) -> str:
+    """Say how runs are ranked whose designs chose different records; nothing for any others."""
+    if ranking.common is None:
+        return ""
+    count, text = (
+        ranking.common.records,
+        "These runs scored different records, so their own AUCs are not comparable.",
+    )
+    if not ranking.common.aucs:
+        return f"{text} All share only {count:,}, too few to rank them on: the order names no winner."
+    return f"{text} They are ranked on the {count:,} that all share."
 
 
 def seed_spread(run: FinishedRun) -> str:
@@ -60,7 +89,12 @@ def ranking_remarks(ranking: Ranking) -> list[str]:
 
 
 def _warnings(ranking: Ranking) -> list[str]:
-    texts = ranking.apart, *(notice.text for notice in _notices([ranking])), *ranking.unpaired
+    texts = (
+        ranking.apart,
+        *(notice.text for notice in _notices([ranking])),
+        common_remark(ranking),
+        *ranking.unpaired,
+    )
     return [text for text in texts if text]
 
 
@@ -70,13 +104,13 @@ def rankings_json(rankings: Sequence[Ranking]) -> dict[str, Any]:
     numbers = {run: row for row, run in enumerate(run for ranking in rankings for run in ranking.runs)}
     row_of = {member: row for run, row in numbers.items() for member in run.members}
     runs = [
-        {"run_id": run.id, **_run_json(run, group, rank), "row": row_of[run]}
+        {"run_id": run.id, **_run_json(run, ranking, group, rank), "row": row_of[run]}
         for group, ranking in enumerate(each)
         for rank, run in enumerate(ranking.runs, start=1)
     ]
     rows = [
         {"row": numbers[run], "run_ids": [m.id for m in run.members], "seeds": [m.seed for m in run.members]}
-        | _run_json(run, group, rank)
+        | _run_json(run, ranking, group, rank)
         for group, ranking in enumerate(rankings)
         for rank, run in enumerate(ranking.runs, start=1)
     ]
@@ -92,35 +126,53 @@ def rankings_json(rankings: Sequence[Ranking]) -> dict[str, Any]:
     }
 
 
-def _run_json(run: FinishedRun, group: int, rank: int) -> dict[str, Any]:
+def _run_json(run: FinishedRun, ranking: Ranking, group: int, rank: int) -> dict[str, Any]:
     facts = {key: run.summary[key] for key in ("n_records", "n_positive", "simulated", "leaky", "notices")}
+    facts |= {
+        key: run.summary.get(key, usual)
+        for key, usual in (("cohort", {}), ("train_share", 1.0), ("task", None))
+    }
+    if ranking.common and ranking.common.aucs:
+        facts |= {"auc_shared": ranking.common.aucs[run], "n_shared": ranking.common.records}
     return {"name": run.name, "group": group, "rank": rank, **run.setting} | facts | run.metrics
 
 
 def pair_json(pair: RunPair) -> dict[str, Any]:
-    return asdict(pair.difference) | {"p": pair.p, "p_uncorrected": pair.difference.p}
+    return vars(pair.difference) | {"p": pair.p, "p_uncorrected": pair.difference.p}
 
 
-def write_comparison(path: Path, rankings: Sequence[Ranking]) -> None:
-    sections = [_section(ranking, number) for number, ranking in enumerate(rankings)]
+def write_comparison(path: Path, rankings: Sequence[Ranking], more: Sequence[Section] = ()) -> None:
+    sections = [*(_section(ranking, number) for number, ranking in enumerate(rankings)), *more]
+    method = _METHOD.format(paired_test_name(*(ranking.runs[0].predictions for ranking in rankings)))
     count = sum(len(run.members) for ranking in rankings for run in ranking.runs)
-    write_page(path, f"Comparison of {count} run{'s' * (count != 1)}", _METHOD, sections, _notices(rankings))
+    write_page(path, f"Comparison of {count} run{'s' * (count != 1)}", method, sections, _notices(rankings))
 
 
 def _section(ranking: Ranking, number: int) -> Section:
     rows = [
-        [_marked(run, ranking), *(with_interval(run.metrics, name) for name in _SHOWN_METRICS)]
-        for run in ranking.runs
+        [marked, *(with_interval(run.metrics, name) for name in _SHOWN_METRICS), *_on_common(ranking, run)]
+        for run, marked in _marked(ranking).items()
     ]
-    header = ["Run", *(TITLES[name] for name in _SHOWN_METRICS)]
-    tables = [Table(header, [*rows, *_baseline_rows(ranking, _SHOWN_METRICS)])]
+    header = [
+        "Run",
+        *(TITLES[name] for name in _SHOWN_METRICS),
+        *(f"AUC {h.lower()}" for h in _common_header(ranking)),
+    ]
+    rows += [row + [""] * (len(header) - len(row)) for row in _baseline_rows(ranking, _SHOWN_METRICS)]
+    tables = [Table(header, rows)]
     if ranking.pairs:
         pairs = [
             [_name(p.a), _name(p.b), *difference_cells(p), f"{p.difference.records:,}"] for p in ranking.pairs
         ]
         folded = f"All {len(pairs):,} pairs" if len(pairs) > 10 else None
         tables.append(Table(["Run", "Against", "Difference in AUC", "p", "Records"], pairs, folded))
-    text = " ".join([ranking.apart, *ranking.unpaired, _verdict(ranking) if ranking.pairs else ""]).strip()
+    texts = (
+        ranking.apart,
+        common_remark(ranking),
+        *ranking.unpaired,
+        _verdict(ranking) if ranking.pairs else "",
+    )
+    text = " ".join(filter(None, texts))
     plots = [*_forests(ranking, number), _roc(ranking, number)]
     if ranking.runs[0].summary["leaky"]:
         for plot in plots:
@@ -130,12 +182,12 @@ def _section(ranking: Ranking, number: int) -> Section:
 
 def _forests(ranking: Ranking, number: int) -> list[Plot]:
     best = ranking.runs[0]
-    aucs = [Line(_name(run), estimate_of(run.metrics, "auc")) for run in ranking.runs]
+    aucs = [Line(_with_design(run, ranking), estimate_of(run.metrics, "auc")) for run in ranking.runs]
     marks = {"Chance": 0.5, "Signal loss alone": best.metrics["signal_loss/auc"]}
     caption = "Intervals may overlap where the paired difference is clear."
     plots = [Plot(f"auc-{number}", forest_plot(aucs, "AUC (95% interval)", marks), caption, wide=True)]
     tests = [(pair.b, pair.difference) for pair in ranking.pairs if pair.a is best]
-    if gaps := [Line(_name(run), (-gap.delta, -gap.high, -gap.low)) for run, gap in tests]:
+    if gaps := [Line(_with_design(run, ranking), (-gap.delta, -gap.high, -gap.low)) for run, gap in tests]:
         figure = forest_plot(gaps, "Difference in AUC (95% interval)", {"Equal": 0})
         doubt = "" if all(gap.testable for _, gap in tests) else " Too few records to trust the intervals."
         plots.append(Plot(f"gaps-{number}", figure, f"Each run minus {_name(best)}.{doubt}", wide=True))
@@ -161,21 +213,44 @@ def _roc(ranking: Ranking, number: int) -> Plot:
 
 def ranking_title(ranking: Ranking) -> str:
     setting = ranking.runs[0].setting
-    return f"{setting['data']}; {setting['target']}; {setting['protocol']}"
+    return "; ".join([setting["data"], setting["target"], setting["protocol"], *_shared_design(ranking)])
+
+
+def _shared_design(ranking: Ranking) -> list[str]:
+    return [phrase for phrase in ranking.runs[0].design if all(phrase in run.design for run in ranking.runs)]
+
+
+def own_design(run: FinishedRun, ranking: Ranking) -> list[str]:
+    """Word the part of a run's design that the others of its ranking do not all share."""
+    return [phrase for phrase in run.design if phrase not in _shared_design(ranking)]
 
 
 def _name(run: FinishedRun, most: int | None = None) -> str:
-    return run.name[:most] + (f", mean of {len(run.seeds)} seeds" if run.seeds else f" {run.id[:6]}")
-
-
-def _marked(run: FinishedRun, ranking: Ranking) -> str:
-    """Name a run with what sets it apart: its seeds' spread, records that it left out, its notices."""
-    marks = [tag.replace("_", " ") for tag in run.summary["notices"] if tag not in UNMARKED]
-    if any(other.summary["excluded"].keys() != run.summary["excluded"].keys() for other in ranking.runs):
-        marks.insert(0, f"{run.summary['n_records']:,} records")
     if run.seeds:
-        marks.insert(0, seed_spread(run))
+        return f"{run.name[:most]}, mean of {len(run.seeds)} seeds"
+    return run.name[:most] if run.kind == "reference" else f"{run.name[:most]} {run.id[:6]}"
+
+
+def _with_design(run: FinishedRun, ranking: Ranking) -> str:
+    return _with_marks(run, own_design(run, ranking))
+
+
+def _with_marks(run: FinishedRun, marks: Sequence[str]) -> str:
     return f"{_name(run)} ({', '.join(marks)})" if marks else _name(run)
+
+
+def _marked(ranking: Ranking) -> dict[FinishedRun, str]:
+    """Name each run with what sets it apart: its seeds' spread, its design, its records and its notices."""
+    records_differ = len({frozenset(run.summary["excluded"]) for run in ranking.runs}) > 1
+    names = {}
+    for run in ranking.runs:
+        marks = [seed_spread(run)] if run.seeds else []
+        marks += own_design(run, ranking) + [f"{run.summary['n_records']:,} records"] * records_differ
+        marks += [
+            tag.replace("_", " ") for tag in run.summary["notices"] if tag not in UNMARKED + _IN_THE_DESIGN
+        ]
+        names[run] = _with_marks(run, marks)
+    return names
 
 
 def _notices(rankings: Sequence[Ranking]) -> list[Notice]:
@@ -184,9 +259,9 @@ def _notices(rankings: Sequence[Ranking]) -> list[Notice]:
 
 
 def _baseline_rows(ranking: Ranking, names: Sequence[str]) -> list[list[str]]:
-    metrics = ranking.runs[0].metrics
+    metrics, whose = ranking.runs[0].metrics, " (as the first)" * (ranking.common is not None)
     return [
-        [title, *(with_interval(metrics, f"{rule}/{name}") for name in names)]
+        [title + whose, *(with_interval(metrics, f"{rule}/{name}") for name in names)]
         for rule, title in reversed(BASELINE_TITLES.items())
     ]
 
@@ -209,11 +284,21 @@ def _verdict(ranking: Ranking) -> str:
             f"Too few records to tell which is better: the rarest class has {rarest} (patients, where "
             f"they are named), and a paired test needs {FEWEST_OF_A_CLASS}."
         )
-    beaten = sum(pair.p < _LEVEL and pair.difference.delta > 0 and pair.difference.testable for pair in first)
-    others = len(ranking.runs) - 1
+    clear = [pair.difference.delta for pair in first if pair.p < _LEVEL and pair.difference.testable]
+    beaten, lost, others = sum(d > 0 for d in clear), sum(d < 0 for d in clear), len(ranking.runs) - 1
+    test = f"paired DeLong test at {_LEVEL:.0%}"
     if others == 1:
-        return f"The first is {'' if beaten else 'not '}clearly better (paired DeLong test at {_LEVEL:.0%})."
-    return (
-        f"The first is clearly better than {beaten or 'none'} of the other {others} "
-        f"(paired DeLong test at {_LEVEL:.0%}, with Holm's correction for {len(ranking.pairs):,} pairs)."
+        text = f"The first is {'' if beaten else 'not '}clearly better ({test})."
+    else:
+        text = (
+            f"The first is clearly better than {beaten or 'none'} of the other {others} "
+            f"({test}, with Holm's correction for {len(ranking.pairs):,} pairs)."
+        )
+    if lost:
+        whom = lost if others > 1 else "the other"
+        text += f" On the records that both scored, it is clearly worse than {whom}."
+    elif ranking.common:
+        text += " That holds for the records that both runs of a pair scored."
+    return text + " The variance is doubled for cross-validation." * (
+        variance_inflation(ranking.runs[0].predictions) > 1
     )

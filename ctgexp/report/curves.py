@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ctgexp.evaluation.stats.curves import calibration_curve, decision_curve, mean_precision_recall, mean_roc
+from ctgexp.evaluation.stats.curves import (
+    FEW_LEVELS,
+    calibration_curve,
+    decision_curve,
+    mean_precision_recall,
+    mean_roc,
+    operating_points,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,16 +22,33 @@ Styled = tuple[pd.DataFrame, Mapping[str, Any]]  # predictions, and the style of
 
 def draw_roc(axes: "Axes", models: Sequence[Styled]) -> None:
     for predictions, style in models:
-        axes.plot(*mean_roc(predictions), **style, clip_on=False)
+        if (points := operating_points(predictions)) is None:
+            axes.plot(*mean_roc(predictions), **style, clip_on=False)
+        else:  # a marker can then only fall on a point that some threshold reaches
+            marked = _marking(style, len(points), len(points) - 1)
+            axes.plot([0, *points["fpr"]], [0, *points["sensitivity"]], **marked, clip_on=False)
     axes.plot([0, 1], [0, 1], color="0.75", linewidth=0.7, zorder=1, label="Chance")
     axes.set(xlim=(0, 1), ylim=(0, 1))
 
 
 def draw_precision_recall(axes: "Axes", models: Sequence[Styled]) -> None:
     for predictions, style in models:
-        axes.plot(*mean_precision_recall(predictions), **style, clip_on=False)
+        if (points := operating_points(predictions)) is None:
+            axes.plot(*mean_precision_recall(predictions), **style, clip_on=False)
+        else:
+            points = points.drop_duplicates("sensitivity").query("sensitivity > 0")
+            marked = _marking(style, predictions["score"].nunique(), len(points)) | {"drawstyle": "steps-pre"}
+            precision = [points["ppv"].iloc[0], *points["ppv"]]
+            axes.plot([0, *points["sensitivity"]], precision, **marked, clip_on=False)
     axes.axhline((models[0][0]["label"] > 0).mean(), color="0.75", linewidth=0.7, zorder=1, label="Chance")
     axes.set(xlim=(0, 1), ylim=(0, 1))
+
+
+def _marking(style: Mapping[str, Any], levels: int, points: int) -> dict[str, Any]:
+    """Mark each of the `points` of a few grades, since no threshold reaches the line between them."""
+    if levels > FEW_LEVELS:
+        return dict(style)
+    return {"marker": "o", **style, "markevery": list(range(1, points + 1)) if levels > 1 else []}
 
 
 def draw_calibration(axes: "Axes", models: Sequence[Styled]) -> None:

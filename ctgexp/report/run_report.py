@@ -7,7 +7,14 @@ from pathlib import Path
 from ctgexp.report import sections
 from ctgexp.report.content import RunInfo
 from ctgexp.report.page import write_figures, write_page
-from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard, with_interval
+from ctgexp.report.scorecard import (
+    CALIBRATION_TITLES,
+    MAIN_METRICS,
+    headline,
+    scorecard,
+    site_scorecard,
+    with_interval,
+)
 from ctgexp.report.style import mark_leaky
 from ctgexp.system import console
 from ctgexp.system.imports import collector_paused
@@ -44,5 +51,8 @@ def print_result(run: RunInfo) -> None:
     if "calibration_intercept" in (metrics := run.result.metrics):
         slope, intercept = (with_interval(metrics, name) for name in CALIBRATION_TITLES)
         console.say(f"Calibration slope {slope}, intercept {intercept}\n")
+    if run.summary["fold_titles"]:
+        table = site_scorecard(run.finished, ["auc", "sensitivity", "specificity"])
+        console.show_table(table.header, table.rows, long_names=True)
     console.say(f"Report  {run.report}")
     console.say(f"Run     {run.id}  (browse it with `ctgexp ui`)")

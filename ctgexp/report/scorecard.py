@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+from ctgexp.analysis.finished import FinishedRun
+from ctgexp.evaluation.caveats import UNDERSAMPLED
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.testbed import Testbed
 from ctgexp.report.content import Table
@@ -24,8 +26,11 @@ CALIBRATION_TITLES = {
     "calibration_intercept": "Calibration intercept",
 }
 ALL_TITLES = TITLES | CALIBRATION_TITLES
+MEASUREMENT_TITLES = {"mae": "Mean absolute error", "mean/mae": "  predicting the mean", "r2": "R²"}
 MAIN_METRICS = tuple(TITLES)[:7]
 BASELINE_TITLES = {"majority": "Majority class", "signal_loss": "Signal loss alone"}
+_OF_PREVALENCE = ("pr_auc", "accuracy", "brier", "ppv", "npv", "f1", *CALIBRATION_TITLES)
+_SIGNED = (*CALIBRATION_TITLES, "r2")
 _REFERENCES = ("_untrained", "_floor")  # of a GAN's image quality: its own section of the report has them
 
 
@@ -41,7 +46,7 @@ def headline(testbed: Testbed) -> str:
 def with_interval(metrics: Mapping[str, float], name: str, digits: int = 3) -> str:
     if name not in metrics:
         return "–"
-    signed = name.endswith(tuple(CALIBRATION_TITLES))
+    signed = name.endswith(_SIGNED)
     form = f"z.{2 if signed else digits}f"
     if f"{name}_low" not in metrics:
         return f"{metrics[name]:{form}}"
@@ -50,12 +55,37 @@ def with_interval(metrics: Mapping[str, float], name: str, digits: int = 3) -> s
 
 
 def scorecard(result: Result, names: Iterable[str]) -> Table:
-    """The named metrics beside the baselines, and then any that the learner measured itself."""
+    """Tabulate the named metrics beside the baselines, then those of the measurement and the learner."""
     measured = dict.fromkeys(name for fold in result.folds for name in fold.findings.metrics)
     unit = "Per image (records leak)" if result.testbed.protocol.leaky else "Per record"
+    titles = {name: ALL_TITLES.get(name, name) for name in names}
+    if any(notice.tag == UNDERSAMPLED for notice in result.notices):
+        titles |= {
+            name: f"{title} (balanced sample)" for name, title in titles.items() if name in _OF_PREVALENCE
+        }
+    if "mae" in result.metrics:
+        titles |= MEASUREMENT_TITLES | {"mae": f"Mean absolute error of {result.testbed.target.fields[0]}"}
+    titles |= {name: name for name in measured if not name.endswith(_REFERENCES) and name not in titles}
     columns = ["", *(f"{rule}/" for rule in result.baselines)]
     rows = [
-        [ALL_TITLES.get(name, name), *(with_interval(result.metrics, column + name) for column in columns)]
-        for name in [*names, *(name for name in measured if not name.endswith(_REFERENCES))]
+        [title, *(with_interval(result.metrics, column + name) for column in columns)]
+        for name, title in titles.items()
     ]
     return Table([unit, "Model (95% interval)", *(BASELINE_TITLES[rule] for rule in result.baselines)], rows)
+
+
+def site_scorecard(run: FinishedRun, names: Iterable[str] = ()) -> Table:
+    """Tabulate each held-out site, and then the pooled figures. By default it has all their metrics."""
+    sites, titles = run.sites(), ALL_TITLES | MEASUREMENT_TITLES
+    names = [name for name in names or sites if name in titles and name in run.metrics]
+    counts = {"records": sites["records"].sum(), "positives": sites["positives"].sum()}
+    each = [row.dropna().to_dict() for _, row in sites.iterrows()]
+    rows = [
+        [
+            row["site"] + (f" ({row['note']})" if row["note"] else ""),
+            f"{row['positives']:,}/{row['records']:,}",
+            *(with_interval(row, name, 2) for name in names),
+        ]
+        for row in [*each, {"site": "Pooled", "note": "", **counts, **run.metrics}]
+    ]
+    return Table(["Held out", "Positives", *(titles[name] for name in names)], rows)

@@ -54,5 +54,10 @@ def mark_leaky(figure: "Figure") -> None:
     figure.supxlabel("Split by image: records leak", color=RED, fontsize=9, x=0.01, ha="left")
 
 
+def mark_balanced(figure: "Figure") -> None:
+    """Stamp a figure that depends on the prevalence, which undersampling has changed."""
+    figure.text(0.99, 0.01, "Balanced sample", color=RED, fontsize=9, ha="right", va="bottom")
+
+
 def class_colour(label: int, classes: int) -> str:
     return BLUE if label == 0 else RED if label == classes - 1 else ORANGE

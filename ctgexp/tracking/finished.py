@@ -9,6 +9,7 @@ from ctgexp.config.upgrade import read_config
 from ctgexp.errors import InputError
 from ctgexp.system import console
 from ctgexp.tracking.locate import RunFolder, locate
+from ctgexp.tracking.references import among_references
 
 if TYPE_CHECKING:  # a folder is read without importing MLflow
     from ctgexp.tracking.run import TrackedRun
@@ -16,8 +17,11 @@ if TYPE_CHECKING:  # a folder is read without importing MLflow
 _RESULTS = "summary.json", "predictions.csv"
 
 
-def load_runs(references: Sequence[str] = ()) -> list[FinishedRun]:
-    """Read runs, folders of artifacts or sweeps; with no reference, every finished run here."""
+def load_runs(references: Sequence[str] = (), beside: Sequence[FinishedRun] = ()) -> list[FinishedRun]:
+    """Read runs, folders of artifacts or sweeps; with no reference, every finished run here.
+
+    `beside` are runs that the caller holds already. They too tell which task a `reference:NAME` means.
+    """
     if not references:
         from ctgexp.tracking.store import Store
 
@@ -25,7 +29,7 @@ def load_runs(references: Sequence[str] = ()) -> list[FinishedRun]:
         if not runs:
             raise InputError("there is no finished run here. Train a model first.")
         return runs
-    return [run for reference in references for run in _load(reference)]
+    return among_references(references, _load, beside)
 
 
 def read_run(run: "RunFolder | TrackedRun") -> FinishedRun:

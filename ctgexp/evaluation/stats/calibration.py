@@ -9,14 +9,15 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit, logit
 
+from ctgexp.evaluation.stats.bootstrap import Groups
 from ctgexp.types import Floats, Mask
 
 _NEAREST_TO_CERTAIN = 1e-6  # a score of 0 or 1 has no logit
 _MOST_STEPS = 100
 
 
-def calibration(positive: Mask, score: Floats) -> Callable[[Floats], dict[str, Floats]]:
-    """A function from weights, (resamples, rows), to both figures; NaN where they are undefined.
+def calibration(positive: Mask, score: Floats, groups: Groups) -> Callable[[Floats], dict[str, Floats]]:
+    """Make a function from weights, (resamples, groups), to both figures; NaN where they are undefined.
 
     The regressions are fitted once. A resample takes one Newton step from there, which costs a matrix product
     (the k-step bootstrap: Andrews, Econometrica 70, 2002).
@@ -24,10 +25,10 @@ def calibration(positive: Mask, score: Floats) -> Callable[[Floats], dict[str, F
     logits = logit(score.astype(float).clip(_NEAREST_TO_CERTAIN, 1 - _NEAREST_TO_CERTAIN))
     defined = score.min() >= 0 and score.max() <= 1 and 0 < positive.sum() < len(positive)
     ones = np.ones((len(score), 1))
-    intercept = _fit(positive, ones, logits) if defined else _undefined
+    intercept = _fit(positive, ones, logits, groups) if defined else _undefined
     slope: Callable[[Floats], Floats] = _undefined
     if defined and _overlap(logits[positive], logits[~positive]):
-        slope = _fit(positive, np.column_stack([ones, logits - logits.mean()]), 0 * logits)
+        slope = _fit(positive, np.column_stack([ones, logits - logits.mean()]), 0 * logits, groups)
     return lambda weights: {"calibration_slope": slope(weights), "calibration_intercept": intercept(weights)}
 
 
@@ -40,8 +41,8 @@ def _overlap(first: Floats, second: Floats) -> bool:
     return bool(min(first.max() - second.min(), second.max() - first.min()) > 1e-9)
 
 
-def _fit(positive: Mask, inputs: Floats, offset: Floats) -> Callable[[Floats], Floats]:
-    """Fits a logistic regression. Returns its last coefficient as a function of the rows' weights."""
+def _fit(positive: Mask, inputs: Floats, offset: Floats, groups: Groups) -> Callable[[Floats], Floats]:
+    """Fit a logistic regression, and return its last coefficient as a function of the groups' weights."""
 
     def loss(coefficients: Floats) -> float:
         linear = inputs @ coefficients + offset
@@ -59,7 +60,8 @@ def _fit(positive: Mask, inputs: Floats, offset: Floats) -> Callable[[Floats], F
         while loss(fitted + step) > before + 1e-9:  # Newton overshoots where scores are near 0 or 1
             step /= 2
         fitted += step
-    terms = np.hstack([gradients, (curved[:, :, None] * inputs[:, None, :]).reshape(len(inputs), -1)])
+    curvatures = (curved[:, :, None] * inputs[:, None, :]).reshape(len(inputs), -1)
+    terms = groups.sum(np.hstack([gradients, curvatures]))
 
     def refit(weights: Floats) -> Floats:
         sums = weights @ terms

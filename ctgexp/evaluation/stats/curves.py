@@ -8,6 +8,7 @@ import pandas as pd
 from ctgexp.types import Floats, Mask
 
 THRESHOLDS = np.arange(1, 100) / 100
+FEW_LEVELS = 5  # scores that take no more values are grades
 _Z95 = 1.959964
 _GRID = np.linspace(0, 1, 1001)
 
@@ -51,6 +52,18 @@ def mean_roc(predictions: pd.DataFrame) -> tuple[Floats, Floats]:
         for tp, fp in _counts(predictions)
     ]
     return np.append(0, _GRID), np.append(0, np.mean(curves, axis=0))
+
+
+def operating_points(predictions: pd.DataFrame) -> pd.DataFrame | None:
+    """Give `fpr`, `sensitivity` and `ppv` at each score, from the highest down, as means over the repeats.
+
+    None if the repeats have different scores, so that no threshold stands for the same in all.
+    """
+    levels = [np.unique(score) for _, score in _repeats(predictions)]
+    if not all(np.array_equal(each, levels[0]) for each in levels):
+        return None
+    points = [(fp / fp[-1], tp / tp[-1], tp / (tp + fp)) for tp, fp in _counts(predictions)]
+    return pd.DataFrame(np.mean(points, axis=0).T, columns=["fpr", "sensitivity", "ppv"])
 
 
 def mean_precision_recall(predictions: pd.DataFrame) -> tuple[Floats, Floats]:

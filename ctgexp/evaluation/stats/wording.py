@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from ctgexp.evaluation.stats.bootstrap import RESAMPLES
 from ctgexp.evaluation.stats.dependence import variance_inflation
-from ctgexp.evaluation.stats.metrics import RESAMPLES
 
 DEPENDENCE_SOURCE = (
     "Bengio Y, Grandvalet Y. No unbiased estimator of the variance of k-fold cross-validation. "
@@ -16,19 +16,19 @@ DEPENDENCE_SOURCE = (
 def interval_methods(tables: Iterable[pd.DataFrame], citation: str = "") -> str:
     """Describe for a methods text how the intervals of these tables of predictions were made.
 
-    `citation` is the mark for `DEPENDENCE_SOURCE`, such as "[4]". It is used only if a table is cross-validated.
+    `citation` is the mark for `DEPENDENCE_SOURCE`, such as "[4]". Only a cross-validated table needs it.
     """
     inflated = {variance_inflation(table) > 1 for table in tables}
     sentences = [
         f"The 95% intervals are percentiles of {RESAMPLES:,} bootstrap draws of recordings, or of patients "
-        "where the data names them. Those of sensitivity, specificity, accuracy and the predictive values are "
-        "Clopper–Pearson intervals on the effective number of patients."
+        "where the data names them. Those of proportions, such as sensitivity, are Clopper–Pearson "
+        "intervals on the effective number of patients."
     ]
     if True in inflated:
         sentences.append(
-            "Cross-validated scores are not independent, because each recording helps to train the models that "
-            f"score the others{f' {citation}' if citation else ''}. Their variance was therefore doubled in "
-            "every interval and test, which widens an interval by about 41%."
+            "Cross-validated scores are not independent, because each recording helps to train the models "
+            f"that score the others{f' {citation}' if citation else ''}. Their variance was therefore "
+            "doubled in every interval and test, which widens an interval by about 41%."
         )
     if inflated == {True, False}:
         sentences.append("Scores from a single test set needed no such correction.")

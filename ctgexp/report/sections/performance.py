@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from sklearn.metrics import confusion_matrix
 
+from ctgexp.evaluation.caveats import UNDERSAMPLED
 from ctgexp.evaluation.external import ExternalTestbed
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.stats.curves import decision_curve
 from ctgexp.evaluation.stats.metrics import class_scores
+from ctgexp.evaluation.stats.wording import interval_note
 from ctgexp.report.content import Plot, RunInfo, Section
 from ctgexp.report.curves import (
     Styled,
@@ -18,10 +20,11 @@ from ctgexp.report.curves import (
     draw_roc,
 )
 from ctgexp.report.scorecard import ALL_TITLES, scorecard, with_interval
-from ctgexp.report.style import BLUE, GREY, class_colour, label, legend, new_figure
+from ctgexp.report.style import BLUE, GREY, class_colour, label, legend, mark_balanced, new_figure
 
 ORDER = 10
 _MARGINS = 0.75, 0.15, 0.35, 0.7
+_OF_PREVALENCE = ("precision_recall", "calibration", "decision_curve")  # plots
 _OUT_OF_FOLD = "Every score comes from a model that was fitted without it."
 _IMPORTED = "The scores were made elsewhere. The baselines are fitted on ctgexp's folds."
 _EXTERNAL = (
@@ -33,7 +36,7 @@ _EXTERNAL = (
 def section(run: RunInfo) -> Section:
     result, metrics = run.result, run.result.metrics
     text = _EXTERNAL if run.finished.is_external else _IMPORTED if run.kind == "import" else _OUT_OF_FOLD
-    text += " Intervals are a bootstrap over records."
+    text += f" {interval_note(result.predictions)}"
     if len(result.folds) > 1:
         text += (
             f" Fold by fold, the AUC is {metrics['auc_fold_mean']:.3f} ± {metrics['auc_fold_sd']:.3f} (SD)."
@@ -46,6 +49,9 @@ def section(run: RunInfo) -> Section:
         plots += [_calibration(result), _decision_curve(result)]
         files["decision_curve"] = decision_curve(result.predictions)
     plots += [_confusion(result)] if "accuracy" in metrics else []
+    if UNDERSAMPLED in run.summary["notices"]:
+        for plot in (plot for plot in plots if plot.name in _OF_PREVALENCE):
+            mark_balanced(plot.figure)
     return Section("Performance", text, [scorecard(result, ALL_TITLES)], plots, files=files)
 
 
