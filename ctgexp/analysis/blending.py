@@ -22,6 +22,7 @@ _FOUND_ANEW = (
     "training_overlap",
     "incomplete_blend",
     "exclusions_differ",
+    "miscalibrated",
     "one_class",
     FEW_CASES,
     NOT_PROBABILITIES,
@@ -95,11 +96,11 @@ def blend_scores(
         rows = [(split.repeat, testbed.outcomes.entries[position].id) for position in test.records]
         scores = np.mean([class_scores(table.loc[rows]) for table in tables], axis=0)
         limits = np.bincount(train.labels) / len(train) if cutoffs is None else cutoffs
-        predictions = prediction_table(testbed, split, test, scores, limits)
-        if all(has_measurement(run.predictions) for run in runs):
+        values = None
+        if all(map(has_measurement, tables)):
             values = np.mean([table.loc[rows, "predicted_value"] for table in tables], axis=0)
-            predictions = predictions.assign(value=test.values, predicted_value=values)
-        folds.append(FoldResult(split, scores, limits, predictions, [], Findings(), Path()))
+        predictions = prediction_table(testbed, split, test, scores, limits, values)
+        folds.append(FoldResult(split, scores, limits, predictions, [], Findings(), Path(), values))
         keys += rows
     result = combine_folds(testbed, folds, notices)
     alone = {f"part_{n}/auc": measure(table.loc[keys].reset_index())["auc"] for n, table in enumerate(tables)}

@@ -18,7 +18,7 @@ from ctgexp.evaluation.stats.metrics import measure
 from ctgexp.system.storage import fingerprint, read_predictions, read_versioned
 from ctgexp.types import Notice
 
-RunKind = Literal["training", "validation", "import", "blend", "reference"]
+RunKind = Literal["training", "validation", "import", "blend", "recalibration", "reference"]
 
 _OLD_KINDS: dict[str, RunKind] = {"validates": "validation", "evaluates": "import", "blends": "blend"}
 _OLD_EXCLUSIONS = {  # a phrase in the reason -> its kind

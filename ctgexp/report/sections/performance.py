@@ -26,7 +26,11 @@ ORDER = 10
 _MARGINS = 0.75, 0.15, 0.35, 0.7
 _OF_PREVALENCE = ("precision_recall", "calibration", "decision_curve")  # plots
 _OUT_OF_FOLD = "Every score comes from a model that was fitted without it."
-_IMPORTED = "The scores were made elsewhere. The baselines are fitted on ctgexp's folds."
+_OF_A_KIND = {
+    "import": "The scores were made elsewhere. The baselines are fitted on ctgexp's folds.",
+    "recalibration": "Each record is scored by the saved model, and corrected by a recalibration that was "
+    "fitted without its patient.",
+}
 _EXTERNAL = (
     "The saved model scored these records as it was, with its own threshold. The baselines are fitted "
     "on these same records, which favours them."
@@ -35,7 +39,7 @@ _EXTERNAL = (
 
 def section(run: RunInfo) -> Section:
     result, metrics = run.result, run.result.metrics
-    text = _EXTERNAL if run.finished.is_external else _IMPORTED if run.kind == "import" else _OUT_OF_FOLD
+    text = _EXTERNAL if run.finished.is_external else _OF_A_KIND.get(run.kind, _OUT_OF_FOLD)
     text += f" {interval_note(result.predictions)}"
     if len(result.folds) > 1:
         text += (
