@@ -1,9 +1,8 @@
 """A data set: a small index in memory, and signals that are read again when they are needed."""
 
 import zlib
-from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
 
@@ -68,6 +67,7 @@ class Cohort:
     left_out: dict[str, str] = field(default_factory=dict)  # id -> why it takes no part
     untrained: dict[str, str] = field(default_factory=dict)  # id -> why it is only tested
     design: dict[str, str] = field(default_factory=dict)  # the settings behind them
+    citations: Sequence[str] = ()  # what a paper that uses these records must cite
 
     @property
     def fingerprint(self) -> str:
@@ -79,6 +79,7 @@ class Dataset(Protocol):
     """What a YAML in `conf/dataset` builds.
 
     It may have a method `field_names()`, by which a bad condition is refused before any signal is read.
+    It may declare `citations`, which every run keeps, and a `download` for `ctgexp data fetch`.
     """
 
     def load(self) -> Cohort: ...
@@ -105,21 +106,6 @@ def _or_why(describe: Callable[[str], Entry], record_id: str) -> Entry | str:
         return describe(record_id)
     except InputError as error:
         return str(error)
-
-
-def join_copies(entries: Sequence[Entry]) -> tuple[list[Entry], list[list[Entry]]]:
-    """Make one patient of all who share a recording, so that no split divides them. Also gives the copies."""
-    by_signals = defaultdict(list)
-    for entry in entries:
-        if entry.signal_loss < 1:
-            by_signals[entry.digest].append(entry)
-    copies = [same for same in by_signals.values() if len(same) > 1]
-    circles: dict[str, set[str]] = {}  # patient -> all that it is joined with
-    for same in copies:
-        circle = set().union(*(circles.get(entry.patient, {entry.patient}) for entry in same))
-        circles |= dict.fromkeys(circle, circle)
-    joined = [replace(e, joined_to=min(circles[e.patient])) if e.patient in circles else e for e in entries]
-    return joined, copies
 
 
 def index_records(

@@ -73,7 +73,10 @@ def _marks(whole: NDArray[np.int16]) -> NDArray[np.uint64]:
     starts = np.flatnonzero(hashes == np.repeat(lowest, sizes[sizes > 0]))
     # What recurs within one trace, as a sine wave does, may as well recur in another.
     low = np.sort(hashes[hashes <= lowest.max()])
-    starts = starts[np.searchsorted(low, hashes[starts], "right") - np.searchsorted(low, hashes[starts]) == 1]
+    once = np.searchsorted(low, hashes[starts], "right") - np.searchsorted(low, hashes[starts]) == 1
+    if 2 * once.sum() < len(lowest):
+        return np.empty(0, np.uint64)
+    starts = starts[once]
     durations = np.diff(changes[starts[:, None] + np.arange(_CHANGES)]).astype(np.uint64)
     marks = (durations @ _WEIGHTS + hashes[starts]) * _WEIGHTS[0]
     return marks >> np.uint64(32) << np.uint64(32) | (changes[starts] // _MINUTE).astype(np.uint64)

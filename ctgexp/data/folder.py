@@ -5,10 +5,9 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ctgexp.data.cohort import Cohort, Entry, join_copies, read_entries
+from ctgexp.data.cohort import Cohort, Entry, read_entries
 from ctgexp.data.fields import HEADER_LABELS
 from ctgexp.data.folder_files import Files, by_id, in_subfolders, is_candidate, without_signal
-from ctgexp.data.patients import join_spellings
 from ctgexp.data.readers import SUFFIXES, TABLE_SUFFIXES, scan_record
 from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import OPTION_NAMES, ReadOptions
@@ -99,13 +98,12 @@ class Folder:
 
         skipped = unreadable | dict.fromkeys(no_row, _NO_ROW) | dict.fromkeys(no_file, _NO_FILE)
         doubts = table.doubts + _by_cause([doubt for entry in entries for doubt in entry.doubts], 3)
-        entries, notices = join_spellings(entries)
-        entries, copies = join_copies(entries)
+        notices = []
         if doubts:
             text = doubts[0] if len(doubts) == 1 else f"Check how these were read:\n{list_problems(doubts)}"
             notices.append(Notice("reading", text))
         known = {name: table.fields[name] for name in skipped if name in table.fields}
-        return Cohort("folder", entries, read, skipped, notices + _copy_notices(copies), skipped_fields=known)
+        return Cohort("folder", entries, read, skipped, notices, skipped_fields=known)
 
     def field_names(self) -> set[str]:
         """Name the fields from the table alone, and those that WFDB headers may add."""
@@ -195,9 +193,3 @@ def _by_cause(messages: Sequence[str], most: int = 20) -> list[str]:
 
 def _some(names: Sequence[str], most: int = 20) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
-
-
-def _copy_notices(copies: Sequence[Sequence[Entry]]) -> list[Notice]:
-    sets = _some([" = ".join(entry.id for entry in same) for same in copies], most=5)
-    text = f"Some recordings are copies of each other ({sets}). They stay in one fold, but each counts."
-    return [Notice("copies", f"{text} Keep one of each.")] if copies else []

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
@@ -11,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ctgexp.data.cohort import Cohort, Dataset, Entry
-from ctgexp.data.fields import HEADER_LABELS, RANGES, field_name, parse_field
-from ctgexp.data.patients import join_as_first_release, join_patients, with_patient
+from ctgexp.data.fields import HEADER_LABELS, RANGES, field_names, parse_field
+from ctgexp.data.patients import doubt_other_ids, join_as_first_release, join_patients, with_patient
 from ctgexp.data.record import Meta, Record, missing_as_nan
 from ctgexp.data.resampling import refuse_long, resample
 from ctgexp.errors import InputError, SettingError, list_problems
@@ -26,7 +27,6 @@ _OLD_GATE = Notice(
     "PATIENTS MAY LEAK: these folds are those of release 0.1.0 (gate=1), which takes some records of one "
     "patient, or copies of one recording, for different patients. A new run keeps them together.",
 )
-_field_name = lru_cache(maxsize=4096)(field_name)
 
 
 def admit(dataset: Dataset, version: int = GATE) -> Cohort:
@@ -37,10 +37,16 @@ def admit(dataset: Dataset, version: int = GATE) -> Cohort:
     if version not in (1, GATE):
         raise SettingError("gate", version, f"give {GATE}, or 1 for the folds of release 0.1.0.")
     cohort = _checked(dataset.load(), type(dataset).__name__)
+    if not cohort.simulated and not cohort.citations:  # `Auto` may have fallen back on the simulator
+        cited = getattr(dataset, "citations", ())
+        cohort = replace(cohort, citations=(cited,) if isinstance(cited, str) else tuple(cited))
     if version == 1:
         return _as_first_release(cohort)
     cohort = _with_regular_signals(_with_regular_fields(cohort))
-    entries, notices = join_patients(sorted(cohort.entries, key=lambda entry: entry.id))
+    chosen = getattr(dataset, "patient_column", None) not in (None, "auto")
+    entries, notices = join_patients(sorted(cohort.entries, key=lambda e: e.id), other_ids=not chosen)
+    if cohort.name != "folder":  # whose table says so itself, with the setting that settles it
+        notices += doubt_other_ids(entries)
     return replace(cohort, entries=entries, notices=list(dict.fromkeys([*cohort.notices, *notices])))
 
 
@@ -102,10 +108,10 @@ def _with_regular_fields(cohort: Cohort) -> Cohort:
 def _regular_fields(entry: Entry, doubts: list[str]) -> Meta:
     """Give the fields as a table would. A field keeps the user's title too, since their code may read it."""
     fields: dict[str, Any] = {}
-    for title, given in with_patient(entry.meta).items():
-        name = _field_name(str(title))
+    meta = with_patient(entry.meta)
+    for (title, given), name in zip(meta.items(), _names(tuple(meta)), strict=True):
         value = fields[title] = _plain(given)
-        if name not in _OUR_FIELDS or (name != title and name in entry.meta):
+        if name not in _OUR_FIELDS:
             continue
         low, high = RANGES.get(name, (-math.inf, math.inf))
         if isinstance(value, str) or (isinstance(value, int | float) and not low <= value <= high):
@@ -117,11 +123,17 @@ def _regular_fields(entry: Entry, doubts: list[str]) -> Meta:
     return fields
 
 
+@lru_cache(maxsize=256)
+def _names(titles: tuple[str, ...]) -> list[str]:
+    names = field_names(map(str, titles))
+    return [names[str(title)] for title in titles]
+
+
 def _plain(value: Any) -> Any:
     """Turn a value of NumPy or pandas into Python's, and each kind of blank into None."""
-    if isinstance(value, np.floating):
+    if isinstance(value, np.floating | Decimal):
         value = float(str(value))  # 7.1 as a float32 is below 7.1
-    elif isinstance(value, np.generic):
+    elif isinstance(value, np.integer | np.bool_ | np.str_):
         value = value.item()
     if isinstance(value, float):
         return value if math.isfinite(value) else None

@@ -10,16 +10,11 @@ from numbers import Real
 
 from ctgexp.data.cohort import Entry
 from ctgexp.data.copies import Sketch, copy_pairs
-from ctgexp.data.fields import field_name, parse_field
+from ctgexp.data.fields import field_name, match_title, may_name_patients, parse_field
 from ctgexp.data.record import Meta
-from ctgexp.data.spelling import plain, title_key
+from ctgexp.data.spelling import plain
 from ctgexp.types import Notice
 
-# Beyond the titles in `fields`, which must stay as they are: stored runs drew their folds by them.
-_PATIENT_TITLE = re.compile(
-    r"(patient|pat|pt|mother|maternal|mat|mom|mum|woman|subject|participant|person|pregnancy)s?"
-    r"(id|no|nr|num|number|code|key|identifier|mrn)|(nhs|hospital|medicalrecord)number|nhsno"
-)
 _MOST_NAMED = 5
 
 
@@ -28,13 +23,13 @@ def with_patient(meta: Meta) -> Meta:
     titles = [title for title in meta if _names_patient(title)]
     if not titles:
         return meta
-    first = min(titles, key=lambda title: (title != "patient", field_name(title) != "patient", title))
+    first = min(titles, key=lambda title: (title != "patient", match_title(title)[1], title))
     return {title: value for title, value in meta.items() if title != first} | {"patient": _id(meta[first])}
 
 
 @lru_cache(maxsize=4096)
 def _names_patient(title: object) -> bool:
-    return field_name(str(title)) == "patient" or bool(_PATIENT_TITLE.fullmatch(title_key(str(title))))
+    return field_name(str(title)) == "patient"
 
 
 def _id(value: object) -> str | None:
@@ -44,17 +39,33 @@ def _id(value: object) -> str | None:
     return None if text in ("<NA>", "NaT") or parse_field("patient", text) is None else text
 
 
-def join_patients(entries: Sequence[Entry]) -> tuple[list[Entry], list[Notice]]:
-    """Make one patient of records that share a recording, or an id in any field that names the patient."""
+def join_patients(entries: Sequence[Entry], *, other_ids: bool = True) -> tuple[list[Entry], list[Notice]]:
+    """Make one patient of records that share her id or a recording.
+
+    With `other_ids`, any further field that names her counts too, as the `maternal_id` of twins does.
+    """
     entries, notices = join_spellings(entries)
     by_id = defaultdict(list)
-    for position, entry in enumerate(entries):
+    for position, entry in enumerate(entries if other_ids else ()):
         for title, value in entry.meta.items():
             if title != "patient" and _names_patient(title) and (name := _id(value)):
                 by_id[title, _visible(name).casefold()].append(position)
     near = copy_pairs([entry.sketch or Sketch() for entry in entries])
     copies = _connected([*_exact_copies(entries), *near])
     return _joined(entries, [*copies, *by_id.values()]), notices + _copy_notices(entries, copies)
+
+
+def doubt_other_ids(entries: Sequence[Entry]) -> list[Notice]:
+    """Warn of a field such as `PID` whose values are shared by records of different patients."""
+    titles, tying = {title for entry in entries for title in entry.meta}, []
+    for title in sorted(filter(may_name_patients, map(str, titles))):
+        pairs = {(name, entry.patient) for entry in entries if (name := _id(entry.meta.get(title)))}
+        tying += [title] * (len(pairs) > len(dict(pairs)))
+    text = (
+        f"Some recordings share their {' or '.join(tying)}, but may fall in different folds. If that names "
+        "the mother, call it patient."
+    )
+    return [Notice("perhaps_patient", text)] if tying else []
 
 
 def join_as_first_release(entries: Sequence[Entry]) -> tuple[list[Entry], list[Notice]]:

@@ -85,7 +85,7 @@ def test_a_table_with_maternal_id_joins_twins_whose_patient_ids_differ(workspace
         (workspace / "outcomes.csv").write_text(f"{header}\n{rows}")
         folder = Folder(path=str(workspace), rate=4)
         assert groups(admit(folder)) == [0, 0, 1, 2]
-        assert (groups(admit(folder, 1)), tags(admit(folder, 1))[-1]) == ([0, 1, 2, 3], "old_gate")
+        assert groups(admit(replace(folder, patient_column="none"))) == [0, 1, 2, 3]
 
 
 @SOURCES
@@ -112,6 +112,11 @@ def test_fields_get_our_names_and_types_and_keep_their_own(source):
     assert type(cohort.entries[0].meta["parity"]) is int
 
 
+def test_a_field_that_may_name_the_mother_gets_a_warning_if_it_repeats():
+    for names, expected in (("aab", ["perhaps_patient"]), ("abc", [])):
+        assert tags(admit(Archive([trace(n, 1, PID=name) for n, name in enumerate(names)]))) == expected
+
+
 def test_an_impossible_value_gets_a_warning():
     (notice,) = admit(Archive([trace(0, 1, pH=71.4)])).notices
     assert "r00  pH is '71.4', but should be a number from 6.2 to 7.8" in notice.text
@@ -127,6 +132,7 @@ def test_the_first_version_joins_only_what_the_first_release_did():
     assert groups(admit(InMemory(records))) == [0, 0, 0, 0]
     assert groups(admit(InMemory(records), 1)) == [0, 0, 1, 2]
     assert groups(admit(Archive(records), 1)) == [0, 1, 2, 3]
+    assert tags(admit(Archive(records), 1)) == ["old_gate"]
     assert tags(admit(Archive([first, trace(1)]), 1)) == []
 
 
