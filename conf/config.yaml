@@ -28,6 +28,7 @@ image_size: 64  # the model's own size, which encoder.size follows
 features: null  # a feature encoder beside the image, for networks with two branches
 metadata: []  # clinical fields as an input of their own
 allow_inputs: []  # fields to accept although they are not known before birth; marks the run
+gate: 2  # how patients and copies are joined; 1 gives the folds of release 0.1.0
 
 trainer:
   max_epochs: 10

@@ -9,7 +9,7 @@ from ctgexp.tracking.finished import read_run
 from ctgexp.tracking.store import Store
 from reproduce.plan import Job
 
-_NAMING_KEYS = ("name", "choices", "paper")
+_NAMING_KEYS = ("name", "choices", "paper", "gate")  # every gate gives CTU-UHB the same folds
 
 
 def _identity(config: Config) -> str:

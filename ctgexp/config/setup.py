@@ -46,7 +46,7 @@ class Setup:
     augment: Augmentation = field(default_factory=Augmentation)
 
     def load(self) -> Cohort:
-        return self.design.apply(admit(self.dataset))
+        return self.design.apply(admitted(self.config, self.dataset))
 
     @property
     def accelerator(self) -> object:
@@ -98,10 +98,15 @@ def build_design(config: Config, dataset: Dataset | None) -> Design:
     return design
 
 
+def admitted(config: Config, dataset: Dataset) -> Cohort:
+    """Load a data set through the config's gate. A stored config without one keeps the folds that it had."""
+    return admit(dataset, checked(config.get("gate", 1), int, "gate"))
+
+
 def load_data(config: Config) -> Cohort:
     """Load a config's data set through the gate, and apply its design."""
     dataset = build(config["dataset"], "dataset")
-    return build_design(config, dataset).apply(admit(dataset))
+    return build_design(config, dataset).apply(admitted(config, dataset))
 
 
 def build_model(config: Config) -> tuple[Pipeline, Learner]:

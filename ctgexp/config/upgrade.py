@@ -30,6 +30,7 @@ ADDED: dict[str, Any] = {
     "dataset.subfolders": False,
     "encoder.version": 1,
     "features.version": 1,
+    "gate": 1,
     "model.objective": "label",
     "model.members": 1,
     "model.freeze": 0,
@@ -42,7 +43,7 @@ ADDED: dict[str, Any] = {
 }
 
 # A key whose default has changed -> today's.
-_NEWER_DEFAULTS = {"encoder.version": 3, "features.version": 3, "dataset.patient_column": "auto"}
+_NEWER_DEFAULTS = {"gate": 2, "encoder.version": 3, "features.version": 3, "dataset.patient_column": "auto"}
 _FIRST_PATHS = {now: first for first, now in reversed(MODULES.items())}
 
 

@@ -42,6 +42,7 @@ class RunInfo:
             "name": self.name,
             "kind": self.kind,
             "dataset": testbed.cohort.name,
+            "citations": list(testbed.cohort.citations),
             "target": testbed.target.description,
             "classes": list(testbed.outcomes.classes),
             "protocol": testbed.protocol.description,

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,8 @@ from ctgexp.analysis.blending import (
     inherited_notices,
     unscored_records,
 )
+from ctgexp.config.setup import admitted
 from ctgexp.data.cohort import Cohort
-from ctgexp.data.gate import admit
 from ctgexp.errors import InputError
 from ctgexp.evaluation.external import External, ExternalTestbed, mark_overlap
 from ctgexp.evaluation.result import Result
@@ -43,11 +45,13 @@ def run_blend(arguments: Sequence[str | Path], *, trust_code: bool = False, data
             raise InputError(f"{other.name} and {runs[0].name} differ in cohort. Blend runs of one design.")
         config = name_and_output(overrides, "+".join(run.name for run in runs), runs)
         config["dataset"], source = runs[0].dataset(overrides, dataset)
-        config |= {key: runs[0].config[key] for key in ("cohort", "target", "cv") if key in runs[0].config}
+        config |= {
+            key: runs[0].config[key] for key in ("gate", "cohort", "target", "cv") if key in runs[0].config
+        }
         config["blends"] = {"runs": [run.id for run in runs], "names": [run.name for run in runs]}
         attempt = Attempt(config)
         attempt.connect()
-        result = _blended(runs, runs[0].designed(admit(source)))
+        result = _blended(runs, runs[0].designed(admitted(runs[0].config, source)))
         if modelless := [run.name for run in runs if not (run.model / MANIFEST).is_file()]:
             result = replace(result, notices=[*result.notices, not_saved(f"{modelless[0]} has none")])
 
@@ -79,7 +83,7 @@ def _blended(runs: Sequence[StoredRun], cohort: Cohort) -> Result:
         return blend_scores(testbed, runs, notices)
     _check_same_outcome(models := [Ensemble(run.model, trust_code=run.trust_code) for run in runs])
     result = blend_scores(testbed, runs, notices, np.mean([model.cutoffs for model in models], axis=0))
-    return mark_overlap(result, frozenset().union(*(model.training_digests for model in models)))
+    return mark_overlap(result, reduce(or_, (model.seen for model in models)))
 
 
 def _check_same_outcome(models: Sequence[Ensemble]) -> None:

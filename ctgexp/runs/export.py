@@ -9,8 +9,8 @@ import pandas as pd
 from ctgexp.analysis.comparison import Ranking, rank_runs
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.overrides import group_of
+from ctgexp.config.setup import admitted
 from ctgexp.data.cohort import Cohort
-from ctgexp.data.gate import admit
 from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError
 from ctgexp.report.export.analysis import analyses
@@ -91,7 +91,7 @@ class RunData:
             if wanted in self._cohorts:
                 break
             try:
-                cohort = admit(run.dataset(overrides, dataset)[1])
+                cohort = admitted(run.config, run.dataset(overrides, dataset)[1])
                 self._cohorts[cohort.fingerprint] = cohort
                 problems.append(f"the recordings of {cohort.name} are not those that it met.")
             except InputError as error:

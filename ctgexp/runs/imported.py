@@ -7,8 +7,7 @@ from typing import Any
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import Config
 from ctgexp.config.overrides import group_of, values_by_key
-from ctgexp.config.setup import build_design, output_folder
-from ctgexp.data.gate import admit
+from ctgexp.config.setup import admitted, build_design, output_folder
 from ctgexp.data.readers.record_tables.score_table import read_scores
 from ctgexp.errors import SettingError
 from ctgexp.evaluation.imported import evaluate_scores
@@ -19,7 +18,7 @@ from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
 from ctgexp.tracking.tags import run_tags
 
-_SETTINGS = ("dataset", "cohort", "target", "cv", "name", "output")
+_SETTINGS = ("dataset", "gate", "cohort", "target", "cv", "name", "output")
 
 
 @guarded()
@@ -42,7 +41,7 @@ def import_predictions(
     if file and output and file.resolve() == output.resolve() / "predictions.csv":
         raise SettingError("output", config["output"], f"that would replace {file}. Choose another folder.")
     dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
-    cohort = build_design(config, dataset).apply(admit(dataset))
+    cohort = build_design(config, dataset).apply(admitted(config, dataset))
     table = read_scores(source, len(target.classes), {entry.id for entry in cohort.entries})
     attempt = Attempt(config, track=track)
     attempt.connect()

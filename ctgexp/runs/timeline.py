@@ -11,8 +11,8 @@ import pandas as pd
 
 from ctgexp.analysis.timeline import Content, TimedScores, alarms, fixed_alarm, points
 from ctgexp.analysis.timeline_controls import control_values, controls
+from ctgexp.config.setup import admitted
 from ctgexp.data.cohort import Cohort
-from ctgexp.data.gate import admit
 from ctgexp.data.record import Record
 from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.stats.metrics import class_scores
@@ -78,7 +78,7 @@ def run_timeline(
     with open_run(attempt, tags, notices) as opened:
         measuring, entries, tables = _Measuring(range(0, minutes + 1, step)), [], []
         for run, model, source in zip(runs, models, sources, strict=True):
-            entry, timed = measuring.measure(run, model, run.designed(measuring.cohort(*source)))
+            entry, timed = measuring.measure(run, model, run.designed(measuring.cohort(run, *source)))
             entries.append(entry)
             tables.append(timed.table().assign(run_id=run.id))
         own = {"format": FORMAT, "timeline_id": opened.tracker.id if track else None, "step_minutes": step}
@@ -110,9 +110,10 @@ class _Measuring:
     _cohorts: list[tuple[Any, Cohort]] = field(default_factory=list)
     _controls: dict[tuple[Any, ...], Floats] = field(default_factory=dict)  # by digests
 
-    def cohort(self, settings: Any, dataset: Any) -> Cohort:
+    def cohort(self, run: StoredRun, node: Any, dataset: Any) -> Cohort:
+        settings = node, run.config.get("gate")
         if not any(settings == known for known, _ in self._cohorts):
-            self._cohorts.append((settings, admit(dataset)))
+            self._cohorts.append((settings, admitted(run.config, dataset)))
         return next(cohort for known, cohort in self._cohorts if settings == known)
 
     def measure(self, run: StoredRun, model: Ensemble, cohort: Cohort) -> tuple[Content, TimedScores]:
@@ -153,7 +154,10 @@ class _Measuring:
         return entry, timed
 
     def _control_values(self, cohort: Cohort, records: Sequence[str]) -> Floats:
-        digests = {entry.id: (entry.digest, entry.mhr_digest, entry.cut_at) for entry in cohort.entries}
+        digests = {
+            entry.id: (entry.digest, entry.mhr_digest, entry.cut_at, entry.irregular)
+            for entry in cohort.entries
+        }
         new = [record for record in dict.fromkeys(records) if digests[record] not in self._controls]
         values = parallel_map(partial(_read_controls, cohort.read, self.minutes), new, "Controls")
         self._controls |= zip([digests[record] for record in new], values, strict=True)

@@ -14,10 +14,9 @@ from ctgexp.config.build import checked
 from ctgexp.config.compose import Config
 from ctgexp.config.overrides import values_by_key
 from ctgexp.config.releases import check_defaults
-from ctgexp.config.setup import build_setup, output_folder
+from ctgexp.config.setup import admitted, build_setup, output_folder
 from ctgexp.config.upgrade import settings
 from ctgexp.data.cohort import Dataset
-from ctgexp.data.gate import admit
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
 from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
 from ctgexp.report.learning_curve import curve_table, write_learning_curves
@@ -99,7 +98,9 @@ def _check_all(configs: Sequence[Config], plans: dict[int, Plan], multirun: Mult
             for number, config in enumerate(configs)
         ]
     )
-    of_data = {key: admit(dataset).notices for key, dataset in {k: d for k, d, _ in setups}.items()}
+    of_data = {
+        key: admitted(configs[0], dataset).notices for key, dataset in {k: d for k, d, _ in setups}.items()
+    }
     notices = [[*of_data[key], *own] for key, _, own in setups]
     for notice in dict.fromkeys(notice for each in notices for notice in each):
         console.warn(notice.text)

@@ -100,16 +100,16 @@ def path_of_uri(uri: str) -> Path:
     return Path(host + url2pathname(parts.path))
 
 
-def read_versioned(path: Path) -> dict[str, Any]:
+def read_versioned(path: Path, newest: int = FORMAT) -> dict[str, Any]:
     """Read a JSON file that states its `format`, refusing one from a later release."""
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         version = int(content["format"])
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Restore it from a copy.") from error
-    if version > FORMAT:
+    if version > newest:
         raise InputError(
-            f"{path} has format {version}, and this ctgexp reads up to {FORMAT}. Upgrade ctgexp."
+            f"{path} has format {version}, and this ctgexp reads up to {newest}. Upgrade ctgexp."
         )
     return content
 

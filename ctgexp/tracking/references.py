@@ -43,7 +43,9 @@ def among_references(
 def task_settings(task: str) -> Config:
     config = compose_config([f"task={task}"])
     return {
-        key: value for key, value in config.items() if key in ("dataset", "cohort", "target", "cv", "task")
+        key: value
+        for key, value in config.items()
+        if key in ("dataset", "gate", "cohort", "target", "cv", "task")
     }
 
 

@@ -31,10 +31,10 @@ def section(run: RunInfo) -> Section:
         text = f"To repeat the run, run its script or notebook again: no command can rebuild {objects}."
     elif run.kind == "blend":
         text = f"To repeat the blend: {shlex.join(['ctgexp', 'blend', *run.config['blends']['runs']])}"
-    elif run.kind == "validation":
-        validates = run.config["validates"]
-        command = ["ctgexp", "validate", validates["run_id"], *validates["overrides"]]
-        text = f"To repeat the validation: {shlex.join(command)}"
+    elif run.kind in ("validation", "recalibration"):
+        verb = "validate" if run.kind == "validation" else "recalibrate"
+        source = run.config[f"{verb}s"]
+        text = f"To repeat the {run.kind}: {shlex.join(['ctgexp', verb, source['run_id'], *source['overrides']])}"
     elif run.kind == "import":
         evaluates = run.config["evaluates"]
         command = ["ctgexp", "evaluate", evaluates["source"], *evaluates["overrides"]]
