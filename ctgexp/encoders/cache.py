@@ -1,8 +1,10 @@
 """Encoded inputs on disk, memory-mapped, so that runs share them and memory stays bounded."""
 
+import errno
 import json
 import math
 import mmap
+import os
 import shutil
 import sys
 import weakref
@@ -22,10 +24,11 @@ from ctgexp.data.cohort import Entry
 from ctgexp.data.record import Record
 from ctgexp.encoders.cache_key import cache_key
 from ctgexp.encoders.cache_space import inputs_folder, make_room, mark_in_use, release
+from ctgexp.encoders.declared_fields import why_hidden
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.encoders.ranges import Ranges, ranges_of
 from ctgexp.errors import InputError, Reason, UnusableRecord
-from ctgexp.system.console import note
+from ctgexp.system.console import note, warn
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import atomic, fingerprint, write_json
 from ctgexp.types import Floats, Ints
@@ -34,6 +37,7 @@ Inputs = Mapping[str, Floats]
 
 _INDEX = "index.json"
 _LARGE_BYTES = 128_000_000
+_READ_ONLY = (errno.EACCES, errno.EPERM, errno.EROFS)
 
 
 class MappedInputs(Mapping[str, Floats]):
@@ -77,16 +81,19 @@ def encode_records(
 ) -> Encoded:
     """Encode every record, or map what an earlier run encoded.
 
-    Without `cache`, or for a pipeline that has no sound key, what is encoded lasts only while it is in use.
+    Without `cache`, with a read-only one, or for a pipeline that has no sound key, what is encoded lasts only
+    while it is in use.
     """
     key = cache_key(pipeline, entries)
     folder = inputs_folder() / str(key)
-    if key and cache:
-        encoded = _mapped(folder, _cached_index(folder, pipeline, entries, read), pipeline)
+    if key and cache and (index := _cached_index(folder, pipeline, entries, read)):
+        encoded = _mapped(folder, index, pipeline)
         weakref.finalize(encoded.inputs, release, folder)
         return encoded
     if key and (index := _read_index(folder)):
         return _mapped(folder, index, pipeline)
+    if key and cache:
+        note(f"The cache {folder.parent} is read-only: encoding for this run alone. CTGEXP_CACHE moves it.")
     temporary = TemporaryDirectory(prefix="ctgexp-", ignore_cleanup_errors=True)
     folder = Path(temporary.name, "inputs")
     _check_space(pipeline, len(entries), folder.parent)
@@ -98,19 +105,28 @@ def encode_records(
 
 def _cached_index(
     folder: Path, pipeline: Pipeline, entries: Sequence[Entry], read: Callable[[str], Record]
-) -> dict[str, Any]:
-    """Read a cache entry's index, or encode it under a lock, so that runs that start together share it."""
+) -> dict[str, Any] | None:
+    """Read a cache entry's index, or encode it under a lock, so that runs that start together share it.
+
+    None if the cache is read-only.
+    """
+    lock = FileLock(folder.with_suffix(".lock"))
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
+        if not os.access(folder.parent, os.W_OK):
+            return None
+        held = lock.acquire()
     except OSError as error:
+        if error.errno in _READ_ONLY:
+            return None
         raise InputError(
             f"the cache cannot be made at {folder.parent} ({error.strerror}). Move it with CTGEXP_CACHE."
         ) from error
-    with FileLock(folder.with_suffix(".lock")):
+    with held:
         index = _read_index(folder)
         if index is None:
             for abandoned in folder.parent.glob(f".draft-*-{folder.name}"):
-                shutil.rmtree(abandoned)
+                shutil.rmtree(abandoned, ignore_errors=True)
             _check_space(pipeline, len(entries), folder.parent)
             with atomic(folder) as draft:
                 index = _write_entry(draft, pipeline, entries, read)
@@ -120,6 +136,8 @@ def _cached_index(
 
 
 def _mapped(folder: Path, index: Mapping[str, Any], pipeline: Pipeline) -> Encoded:
+    if index["hidden"] and type(pipeline) is Pipeline:  # its augmented variants would say the same
+        warn(why_hidden(index["hidden"]))
     counts = np.array(index["windows"])
     records = np.repeat(np.arange(len(counts)), counts * pipeline.views)
     windows = np.repeat(np.concatenate([np.arange(count)[::-1] for count in counts]), pipeline.views)
@@ -138,13 +156,16 @@ def _write_entry(
 ) -> dict[str, Any]:
     folder.mkdir()
     counts, ranges, excluded = [], [], {}
+    hidden: set[str] = set()
+    alone = alone or any(encoder.uses_gpu for encoder in pipeline.encoders)
     with ExitStack() as stack:
         files = {e.kind: stack.enter_context((folder / e.kind).open("wb")) for e in pipeline.encoders}
         ids = [entry.id for entry in entries]
         answers = stack.enter_context(
             closing(parallel_map(partial(_encode, pipeline, read), ids, "Encoding", alone=alone))
         )
-        for record_id, (count, measured, inputs) in zip(ids, answers, strict=True):
+        for record_id, (count, measured, inputs, asked) in zip(ids, answers, strict=True):
+            hidden |= asked
             counts.append(count)
             ranges.append(measured)
             if isinstance(inputs, str):
@@ -153,18 +174,30 @@ def _write_entry(
             for name, values in inputs.items():
                 files[name].write(values.tobytes())
     sums = {name: _crc(folder / name) for name in files}
-    content = {"windows": counts, "ranges": ranges, "excluded": excluded, "files": sums}
+    content = {
+        "windows": counts,
+        "ranges": ranges,
+        "excluded": excluded,
+        "files": sums,
+        "hidden": sorted(hidden),
+    }
     write_json(folder / _INDEX, {"content": content, "check": fingerprint(content)})
     return content
 
 
-def _encode(pipeline: Pipeline, read: Callable[[str], Record], name: str) -> tuple[int, Ranges, Inputs | str]:
-    """The number of a record's windows, their ranges, and their inputs or the reason why there are none."""
+def _encode(
+    pipeline: Pipeline, read: Callable[[str], Record], name: str
+) -> tuple[int, Ranges, Inputs | str, set[str]]:
+    """The number of a record's windows, their ranges, and their inputs or the reason why there are none.
+
+    Last come the hidden fields that were asked for.
+    """
+    asked: set[str] = set()
     try:
-        windows = pipeline.windows(read(name))
-        return len(windows), ranges_of(windows), pipeline.encode(windows)
+        windows = pipeline.windows(read(name), asked)
+        return len(windows), ranges_of(windows), pipeline.encode(windows), asked
     except UnusableRecord as reason:
-        return 0, {}, reason.reason
+        return 0, {}, reason.reason, asked
 
 
 def _read_index(folder: Path) -> dict[str, Any] | None:

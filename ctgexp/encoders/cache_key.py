@@ -27,7 +27,7 @@ class _NoSoundKey(Exception):
 def cache_key(pipeline: Pipeline, entries: Sequence[Entry]) -> str | None:
     """Compute the key; None where it could outlive a change, as of an encoder in a notebook."""
     data = [
-        (e.id, e.digest, e.mhr_digest, e.cut_at, [e.meta.get(name) for name in pipeline.fields])
+        (e.id, e.digest, e.mhr_digest, e.cut_at, e.irregular, [e.meta.get(name) for name in pipeline.fields])
         for e in entries
     ]
     try:
@@ -38,12 +38,14 @@ def cache_key(pipeline: Pipeline, entries: Sequence[Entry]) -> str | None:
 
 def _describe(value: Any) -> Any:
     """Settings as JSON, with each class's name and source, so that editing an encoder renews its entries."""
-    if is_dataclass(value) and not inspect.isclass(value):
+    if inspect.isclass(value):
+        sources = [_source(base) for base in value.__mro__ if not _is_ours(base)]
+        return [value.__module__, value.__qualname__, sources]
+    if is_dataclass(value):
         settings = {field.name: _describe(getattr(value, field.name)) for field in fields(value)}
         if not _is_ours(type(value)) and getattr(value, "__dict__", {}).keys() - settings.keys():
             raise _NoSoundKey
-        sources = [_source(base) for base in type(value).__mro__ if not _is_ours(base)]
-        return [type(value).__module__, type(value).__qualname__, sources, settings]
+        return [*_describe(type(value)), settings]
     if isinstance(value, Mapping):
         return {str(key): _describe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

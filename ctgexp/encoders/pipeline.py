@@ -8,6 +8,7 @@ import numpy as np
 
 from ctgexp.data.record import FS, Record
 from ctgexp.encoders.base import Encoder
+from ctgexp.encoders.declared_fields import DeclaredFields, fields_of_step
 from ctgexp.errors import InputError, UnusableRecord
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windowing, Windows
@@ -31,7 +32,8 @@ class Pipeline:
 
     @property
     def fields(self) -> list[str]:
-        return sorted({name for encoder in self.encoders for name in encoder.fields_read})
+        encoded = (name for encoder in self.encoders for name in encoder.fields_read)
+        return sorted({*fields_of_step(self.clean), *encoded})
 
     @property
     def views(self) -> int:
@@ -41,11 +43,14 @@ class Pipeline:
         shapes = {encoder.kind: encoder.shape for encoder in self.encoders}
         return Layout(shapes, {encoder.kind: list(encoder.names) for encoder in self.encoders}, classes)
 
-    def windows(self, record: Record) -> Windows:
-        """Clean and cut. Only the fields that encoders declare go on, so none can read an outcome."""
+    def windows(self, record: Record, asked: set[str] | None = None) -> Windows:
+        """Clean and cut. Only the fields that steps and encoders declare go on, so none can read an outcome.
+
+        `asked` collects the other fields that they try to read.
+        """
         if record.fs != FS:
             raise UnusableRecord(f"sampled at {record.fs:g} Hz, not {FS:g}; ctgexp.read resamples files")
-        meta = {name: record.meta.get(name) for name in self.fields}
+        meta = DeclaredFields(record.meta, self.fields, set() if asked is None else asked)
         return self._cut(self.clean(replace(record, meta=meta)))
 
     def _cut(self, cleaned: Record) -> Windows:

@@ -60,6 +60,10 @@ class Stack(ImageEncoder):
     def fields_read(self) -> Sequence[str]:
         return [name for part in self._chosen for name in part.fields_read]
 
+    @property
+    def uses_gpu(self) -> bool:
+        return any(part.uses_gpu for part in self._chosen)
+
     def __call__(self, windows: Windows) -> Floats:
         channels = [np.repeat(part(windows), self.views // part.views, axis=0) for part in self._chosen]
         images = np.concatenate(channels, axis=1, dtype=np.float32)

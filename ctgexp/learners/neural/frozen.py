@@ -25,15 +25,23 @@ class FrozenFeatures(Encoder):
 
     kind: ClassVar[str] = FROZEN
     encoder: Encoder
-    fingerprint: str  # stands for the layers in the cache's key
+    # These stand for the layers in the cache's key: their weights and behaviour, and their code.
+    fingerprint: str
+    classes: tuple[type, ...] = ()
 
     @classmethod
     def of(cls, encoder: Encoder, layers: nn.Module, device: torch.device) -> "FrozenFeatures":
         digest = hashlib.sha256(repr(layers).encode())
         for tensor in layers.state_dict().values():
             digest.update(tensor.contiguous().numpy().tobytes())
-        features = cls(encoder=encoder, fingerprint=digest.hexdigest())
-        vars(features).update(_layers=plain_layout_on_mps(layers, device).to(device).eval(), _device=device)
+        layers = plain_layout_on_mps(layers, device).to(device).eval()
+        # One output also shows a change in a helper function, an attribute or a library.
+        probe = torch.randn(1, *encoder.shape, generator=torch.Generator().manual_seed(0))
+        with torch.inference_mode():
+            digest.update(layers(probe.to(device)).cpu().bfloat16().float().numpy().tobytes())
+        classes = tuple(dict.fromkeys(type(layer) for layer in layers.modules()))
+        features = cls(encoder=encoder, fingerprint=digest.hexdigest(), classes=classes)
+        vars(features).update(_layers=layers, _device=device)
         return features
 
     def __call__(self, windows: Windows) -> Floats:
@@ -48,6 +56,10 @@ class FrozenFeatures(Encoder):
     @cached_property
     def names(self) -> Sequence[str]:
         return [str(n) for n in range(self._embed(np.zeros((1, *self.encoder.shape), np.float32)).shape[1])]
+
+    @property
+    def uses_gpu(self) -> bool:
+        return vars(self)["_device"].type != "cpu" or self.encoder.uses_gpu
 
     @property
     def views(self) -> int:
