@@ -26,6 +26,7 @@ from ctgexp.learners.neural.hardware import has_bf16, refuse_if_too_large
 from ctgexp.learners.samples import Samples
 from ctgexp.networks.gan import Critic, Generator
 from ctgexp.networks.weights import WEIGHTS, read_tensors, write_tensors
+from ctgexp.system.turns import one_thread_at_a_time
 from ctgexp.types import Count, Floats, Notice, Positive, ProperShare, ShareBelowOne
 
 _FEWEST_NORMALS = 10
@@ -142,6 +143,7 @@ class AnoGan(Learner):
         }
         write_tensors(folder / WEIGHTS, self.pair.state_dict() | learned)
 
+    @one_thread_at_a_time()
     def load(self, folder: Path, layout: Layout) -> None:
         tensors = read_tensors(folder / WEIGHTS)
         self.start_codes, self.cutoffs = tensors.pop("start_codes"), tensors.pop("cutoffs").numpy()

@@ -19,6 +19,9 @@ _CHUNK = 64
 
 def judge(pair: Pair, untrained: Pair, normals: Samples, quality: ImageQuality | None, seed: int) -> Findings:
     """Generated images against unseen normal ones, between the untrained generator and the floor."""
+    if not len(normals):
+        text = "Image quality is not measured on a test fold without normal records."
+        return Findings(notices=[Notice("no_quality", text)] if quality else [])
     normals, images = some_images(pair, normals)
     notices = collapse_notices(images, pair.draw(pair.codes(_SPREAD_SAMPLES, seed)))
     if quality is None:
@@ -57,21 +60,28 @@ def collapse_notices(real: Tensor, generated: Tensor) -> list[Notice]:
 
 
 def choose_examples(labels: Ints, scores: Floats) -> Ints:
-    """The positions of the highest, the median and the lowest score of each class."""
+    """The positions of the highest, the median and the lowest score of each class that is there."""
     ranked = np.argsort(-scores, kind="stable")
     by_class = (ranked[labels[ranked] == label] for label in (1, 0))
-    return np.concatenate([members[[0, len(members) // 2, -1]] for members in by_class])
+    return np.concatenate([members[[0, len(members) // 2, -1]] for members in by_class if len(members)])
 
 
 @torch.no_grad()
 def feature_densities(pair: Pair, test: Samples, seed: int) -> dict[str, np.ndarray]:
-    """Histograms of the critic's activations: (3, bins) for normal, positive and generated images."""
-    sets = [some_images(pair, test[test.labels == label])[1] for label in (0, 1)]
+    """Histograms of the critic's activations: (3, bins) for normal, positive and generated images.
+
+    That of a class which the test fold lacks is NaN.
+    """
+    present = np.unique(test.labels)
+    sets = [some_images(pair, test[test.labels == label])[1] for label in present]
     sets.append(pair.draw(pair.codes(len(sets[0]), seed)))
     values = [
         torch.cat([pair.critic.features(chunk) for chunk in images.split(_CHUNK)]).cpu().numpy()
         for images in sets
     ]
     edges = np.histogram_bin_edges(np.percentile(values[0], [0.1, 99.9]).astype(float), _BINS)
-    densities = [np.histogram(part, edges)[0] / (part.size * np.diff(edges)) for part in values]
-    return {"density_edges": edges, "densities": np.array(densities)}
+    densities = np.full((3, _BINS), np.nan)
+    densities[[*present, 2]] = [
+        np.histogram(part, edges)[0] / (part.size * np.diff(edges)) for part in values
+    ]
+    return {"density_edges": edges, "densities": densities}

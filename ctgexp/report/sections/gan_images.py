@@ -117,7 +117,8 @@ def _redrawn(result: Result) -> Plot:
 def _densities(densities: pd.DataFrame) -> Plot:
     figure, axes = new_figure(height=3.4)
     for name, colour in _SETS.items():
-        axes.semilogy(densities["activation"], densities[name].replace(0, np.nan), color=colour, label=name)
+        if densities[name].notna().any():
+            axes.semilogy(densities["activation"], densities[name].replace(0, np.nan), c=colour, label=name)
     label(axes, "The critic's features", "Activation of its last convolution", "Density")
     legend(axes)
     return Plot("gan_densities", figure, "Real test images of each class, and generated ones.")

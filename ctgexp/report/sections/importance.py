@@ -15,6 +15,9 @@ def section(run: RunInfo) -> Section | None:
     if not found:
         return None
     drops = pd.DataFrame([arrays["importance"] for arrays in found], columns=found[0]["importance_names"])
+    drops = drops.dropna(how="all")  # a fold with one class has no AUC to lose
+    if drops.empty:
+        return None
     table = pd.DataFrame({"auc_lost": drops.mean(), "fold_sd": drops.std()})
     table = table.sort_values("auc_lost", ascending=False, kind="stable").rename_axis("feature").reset_index()
     top = table.head(_SHOWN)
