@@ -22,7 +22,8 @@ class PlainModule(Network):
 
     def __init__(self, shapes: Shapes, classes: int, make: Any) -> None:
         super().__init__()
-        self.module = deepcopy(make) if isinstance(make, nn.Module) else _made(make, shapes, classes)
+        # A function may return one module every time, which would carry each fold's training into the next.
+        self.module = deepcopy(make if isinstance(make, nn.Module) else _made(make, shapes, classes))
         self.kinds = list(shapes)
         self.takes_dict = self._probe(shapes, classes)
 

@@ -15,6 +15,7 @@ from torch import Tensor
 from ctgexp.encoders.base import Encoder
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import SettingError
+from ctgexp.learners.arrived_fitted import arrived_fitted
 from ctgexp.learners.base import FROZEN_TAG, FitContext, History, Learner
 from ctgexp.learners.neural import loop
 from ctgexp.learners.neural.classifier_module import ClassifierModule, Optimization
@@ -26,12 +27,15 @@ from ctgexp.learners.neural.classifier_statistics import (
 )
 from ctgexp.learners.neural.frozen import FrozenFeatures
 from ctgexp.learners.neural.hardware import device_of, has_bf16, refuse_if_too_large
-from ctgexp.learners.neural.transfer import VALUE_LINE, Pretrained
+from ctgexp.learners.neural.transfer import VALUE_LINE, Pretrained, has_fixed_weights
 from ctgexp.learners.samples import Samples
 from ctgexp.networks.base import Network, declared_inputs, predicted_severity
 from ctgexp.networks.scaled import FROZEN, ScaledNetwork
 from ctgexp.networks.weights import WEIGHTS, read_tensors, write_tensors
+from ctgexp.system.turns import one_thread_at_a_time
 from ctgexp.types import Count, Floats, NonNegative, Notice, Positive, ShareBelowOne
+
+_MOST_WEIGHTS_TO_COMPARE = 200_000_000  # two copies of more might not fit in memory
 
 
 @dataclass(kw_only=True)
@@ -91,18 +95,26 @@ class Classifier(Learner):
         return self.pretrained or None
 
     def prepare(self, layout: Layout) -> list[Notice]:
-        with suppress(RuntimeError), torch.device("meta"):  # only to hear its refusals
-            self._build(layout)
-        notices = []
-        if isinstance(self.network.keywords.get("make"), torch.nn.Module):
-            text = "Each fold starts from the module's own weights. If they were trained on these records,"
-            notices.append(
-                Notice("given_weights", f"{text} the result leaks: give a function that makes a new one.")
-            )
+        weights = 0
+        with suppress(RuntimeError), torch.device("meta"):  # only to hear its refusals, and its size
+            weights = sum(weight.numel() for weight in self._build(layout).parameters())
+        notices = self._given_weights(layout) if weights < _MOST_WEIGHTS_TO_COMPARE else []
         if self.freeze:
             part = "" if self.freeze == "all" else f" up to stage {self.freeze}"
             text = f"The backbone is frozen{part}: it keeps the weights that it starts with."
             notices.append(Notice(FROZEN_TAG, f"{text} model.freeze=0 trains every layer."))
+        return notices
+
+    def _given_weights(self, layout: Layout) -> list[Notice]:
+        """Mark a user's network whose weights do not come from the seed."""
+        notices, make = [], self.network.keywords.get("make")
+        if isinstance(make, torch.nn.Module):
+            notices.append(
+                Notice("given_weights", "Each fold starts from a copy of the module's own weights.")
+            )
+        is_ours = make is None and getattr(self.network.func, "__module__", "").startswith("ctgexp.")
+        if notices or (not is_ours and has_fixed_weights(lambda: self._build(layout))):
+            notices.append(arrived_fitted("The network", "Give a function that makes a new one."))
         return notices
 
     def check_trainer(self, layout: Layout, trainer: Mapping[str, Any]) -> None:
@@ -220,6 +232,7 @@ class Classifier(Learner):
         if self.start is not None:
             self.start.seen.write(folder)
 
+    @one_thread_at_a_time()
     def load(self, folder: Path, layout: Layout) -> None:
         self.models = [self._build(layout).eval() for _ in range(self.members)]
         for number, model in enumerate(self.models):

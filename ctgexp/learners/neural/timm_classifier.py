@@ -36,6 +36,9 @@ class TimmClassifier(Classifier):
     def prepare(self, layout: Layout) -> list[Notice]:
         return super().prepare(layout) + self._find_weights(layout)
 
+    def _given_weights(self, layout: Layout) -> list[Notice]:
+        return []  # a backbone's weights are a setting, `pretrained`, which the methods name
+
     @property
     def pretrained_run(self) -> str | None:
         if isinstance(self.pretrained, bool) or self.pretrained == "auto":

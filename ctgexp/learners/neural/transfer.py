@@ -1,9 +1,10 @@
-"""Starting a network from the weights of an earlier run."""
+"""Starting a network from weights that exist already."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from torch import Tensor
+import torch
+from torch import Tensor, nn
 
 from ctgexp.errors import SettingError
 from ctgexp.learners.seen import Seen
@@ -43,3 +44,13 @@ class Pretrained:
         return SettingError(
             "model.pretrained", self.name, f"its weights do not fit this network: {how}. {advice}"
         )
+
+
+def has_fixed_weights(build: Callable[[], nn.Module]) -> bool:
+    """Tell whether any matrix or kernel is the same under two seeds, and more than a pattern like zeros."""
+    built = []
+    for seed in (0, 1):
+        with torch.random.fork_rng(devices=[]):
+            torch.default_generator.manual_seed(seed)
+            built.append([w for w in build().parameters() if not nn.parameter.is_lazy(w) and w.ndim > 1])
+    return any(torch.equal(one, other) and len(one.unique()) > 2 for one, other in zip(*built, strict=False))

@@ -12,10 +12,11 @@ from sklearn.svm import SVR
 
 from ctgexp.errors import InputError
 from ctgexp.learners.base import Findings, FitContext
-from ctgexp.learners.samples import Samples, worst_labels
+from ctgexp.learners.samples import Samples
 from ctgexp.learners.tabular.array_models import Forest, KernelRegression, as_arrays, gaussian_kernel
 from ctgexp.learners.tabular.base import Tabular
-from ctgexp.types import Count, Floats, Ints, Positive, Share
+from ctgexp.learners.tabular.inner_folds import assign_inner_folds
+from ctgexp.types import Count, Floats, Positive, Share
 
 _CLIP = 3  # standard deviations: one wild feature must not put a record far from all others
 _TOLERANCE = 0.3  # standard deviations of the outcome that the kernel regression lets pass
@@ -120,10 +121,3 @@ class PhEnsemble(Tabular):
             random_state=seed,
         )
         return as_arrays(forest.fit(features, outcome))
-
-
-def assign_inner_folds(train: Samples, folds: int, seed: int) -> Ints:
-    """Assign each sample an inner fold. Patients are dealt out by class, so a class of one is no error."""
-    worst, members = worst_labels(train.labels, train.patients)
-    order = np.lexsort([np.random.default_rng(seed).random(len(worst)), worst])
-    return (np.argsort(order) % folds)[members]

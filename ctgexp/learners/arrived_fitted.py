@@ -1,0 +1,49 @@
+"""Finding what a user's model learned before any fold. It may have learned that from the test records."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ctgexp.learners.base import ARRIVED_FITTED
+from ctgexp.learners.object_graph import attributes, is_a, parts_of
+from ctgexp.types import Notice
+
+
+def fitted_parts(model: Any) -> list[str]:
+    """Name the classes of the fitted estimators and the torch modules in `model`, outermost first."""
+    found = (part for part in parts_of(model, borrowed=True) if _is_fitted(part))
+    return list(dict.fromkeys(type(part).__name__ for part in found))
+
+
+def arrived_fitted(name: str, cure: str) -> Notice:
+    return Notice(
+        ARRIVED_FITTED,
+        f"ARRIVED FITTED: {name} brings values that no training fold gave it. If they were learned from any "
+        f"of these records, the metrics leak and say nothing about new births. {cure}",
+    )
+
+
+def of_own_components(components: Iterable[Any]) -> list[Notice]:
+    """Mark the first encoder, cleaning step or learner of a user's that holds something fitted."""
+    for component in components:
+        for part in parts_of(component):
+            is_own = bool(attributes(part)) and not type(part).__module__.startswith("ctgexp.")
+            if is_own and (names := fitted_parts(part)):
+                cure = "Whatever learns belongs in the model, unfitted."
+                return [arrived_fitted(f"{names[0]}, in {type(component).__name__},", cure)]
+    return []
+
+
+def _is_fitted(part: Any) -> bool:
+    state = attributes(part)
+    if "_parameters" in state and is_a(part, "Module"):
+        return next(part.parameters(), None) is not None
+    if is_a(part, "FrozenEstimator", "Booster"):  # the latter is XGBoost's and LightGBM's fitted model
+        return True
+    return hasattr(type(part), "fit") and any(_is_learned(name, value) for name, value in state.items())
+
+
+def _is_learned(name: str, value: Any) -> bool:
+    """Go by scikit-learn's trailing underscore, but not for what a constructor may set in advance."""
+    is_empty = value is None or value is False or (isinstance(value, list | dict | tuple) and not value)
+    in_advance = is_empty or name == "classes_" or hasattr(type(value), "fit")
+    return name.endswith("_") and not name.startswith("__") and not in_advance
