@@ -1,9 +1,9 @@
 """Finding what a user's model learned before any fold. It may have learned that from the test records."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from ctgexp.learners.base import ARRIVED_FITTED
+from ctgexp.encoders.pipeline import Pipeline
+from ctgexp.learners.base import ARRIVED_FITTED, Learner
 from ctgexp.learners.object_graph import attributes, is_a, parts_of
 from ctgexp.types import Notice
 
@@ -22,14 +22,16 @@ def arrived_fitted(name: str, cure: str) -> Notice:
     )
 
 
-def of_own_components(components: Iterable[Any]) -> list[Notice]:
-    """Mark the first encoder, cleaning step or learner of a user's that holds something fitted."""
-    for component in components:
-        for part in parts_of(component):
-            is_own = bool(attributes(part)) and not type(part).__module__.startswith("ctgexp.")
-            if is_own and (names := fitted_parts(part)):
-                cure = "Whatever learns belongs in the model, unfitted."
-                return [arrived_fitted(f"{names[0]}, in {type(component).__name__},", cure)]
+def of_own_components(pipeline: Pipeline, learner: Learner | None = None) -> list[Notice]:
+    """Mark the first cleaning step, encoder or learner of a user's that holds something fitted.
+
+    Our own learners look at the estimator or network that they are given, in `prepare`.
+    """
+    for part in (*parts_of(pipeline), learner):
+        is_own = callable(part) or part is learner
+        if is_own and not type(part).__module__.startswith("ctgexp.") and (names := fitted_parts(part)):
+            holder = getattr(part, "__name__", type(part).__name__)
+            return [arrived_fitted(f"{names[0]}, in {holder},", "Whatever learns belongs in `fit`.")]
     return []
 
 

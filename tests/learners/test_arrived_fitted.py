@@ -22,7 +22,6 @@ import ctgexp
 from ctgexp.api.composing import compose_with_model
 from ctgexp.config.setup import build_model
 from ctgexp.encoders.base import FeatureEncoder
-from ctgexp.encoders.clinical import Clinical
 from ctgexp.encoders.pipeline import Layout
 from ctgexp.errors import InputError
 from ctgexp.learners.arrived_fitted import of_own_components
@@ -168,9 +167,13 @@ class Projected(FeatureEncoder):
 
 
 def test_an_encoder_that_holds_a_fitted_estimator_is_marked():
-    (notice,) = of_own_components([Clinical(), Projected(projection=PCA(1).fit(FEATURES))])
+    def notices(projection):
+        encoder = [Projected(projection=projection), "clinical"]
+        return of_own_components(*build_model(compose_with_model(FITTED, [], None, encoder=encoder)))
+
+    (notice,) = notices(PCA(1).fit(FEATURES))
     assert "PCA, in Projected," in notice.text
-    assert of_own_components([Clinical(), Projected(projection=PCA(1))]) == []
+    assert notices(PCA(1)) == []
 
 
 @pytest.mark.slow
