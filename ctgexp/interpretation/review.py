@@ -1,7 +1,7 @@
 """A whole recording, cleaned, read and graded."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,8 @@ from ctgexp.signal.smoothing import per_second
 from ctgexp.system.storage import FORMAT
 from ctgexp.types import Mask
 
+Grades = dict[GradingScheme, Grade]
+
 GUIDELINES = (FIGO,)
 CLEAN = Cleaning({"range": DropOutOfRange(), "spikes": DropSpikes()})
 _MEMORY_S = 5400  # what a class looks back on; the longest rule takes 50 minutes
@@ -35,7 +37,28 @@ class Review:
     trace: Morphology
     segments: Sequence[Segment]
     false_signal: FalseSignal
-    grades: Sequence[dict[GradingScheme, Grade]]  # for each segment, from the signal up to its end
+    _graded: dict[int, Grades] = field(default_factory=dict, repr=False, compare=False)
+
+    def grades_of(self, number: int) -> Grades:
+        """Classify one segment from the signal up to its end, when first asked: each takes a reading."""
+        if number not in self._graded:
+            end_s = self.segments[number].end_s
+            is_whole = len(self.trace.fhr) == end_s <= _MEMORY_S
+            self._graded[number] = _grades(self.trace) if is_whole else _grades_at(self.raw, end_s)
+        return self._graded[number]
+
+    @property
+    def grades(self) -> list[Grades]:
+        return [self.grades_of(number) for number in range(len(self.segments))]
+
+    def worst(self, scheme: GradingScheme, numbers: Sequence[int]) -> str | None:
+        """Find the worst class of these segments. The latest come first, as the likeliest to settle it."""
+        found = set()
+        for number in reversed(numbers):
+            found.add(self.grades_of(number)[scheme].name)
+            if scheme.classes[-1] in found:
+                break
+        return next((name for name in reversed(scheme.classes) if name in found), None)
 
     @property
     def figo(self) -> list[Grade]:
@@ -145,39 +168,38 @@ def review(record: Record, table: LevelTable | None = None) -> Review:
     if np.isnan(record.fhr).all():
         raise UnusableRecord("no FHR signal")
     false_signal, cleaned, trace = read_trace(record)
-    segments = grade(trace, table or default_table())
-    grades = [
-        _grades(trace) if len(trace.fhr) == segment.end_s <= _MEMORY_S else _grades_at(record, segment.end_s)
-        for segment in segments
-    ]
-    return Review(record, cleaned, trace, segments, false_signal, grades)
+    return Review(record, cleaned, trace, grade(trace, table or default_table()), false_signal)
 
 
-def read_trace(record: Record) -> tuple[FalseSignal, Record, Morphology]:
+def read_trace(record: Record, found: FalseSignal | None = None) -> tuple[FalseSignal, Record, Morphology]:
     """The false signal of a raw record, the record without it, and the reading of what is left."""
-    false_signal = find_false_signal(record)
+    false_signal = found or find_false_signal(record)
     cleaned = CLEAN(false_signal.without(record))
     return false_signal, cleaned, analyse(cleaned.fhr, cleaned.uc, cleaned.fs)
 
 
-def grades_at_end(record: Record) -> dict[GradingScheme, Grade]:
-    """Classify a raw record's last ten minutes under each guideline."""
+def grades_at_end(record: Record, found: FalseSignal | None = None) -> Grades:
+    """Classify a raw record's last ten minutes under each guideline.
+
+    A caller that has `found` the false signal of the whole record saves a pass of the detector.
+    """
     if np.isnan(record.fhr[-round(SEGMENT_S * record.fs) :]).all():
         return dict.fromkeys(GUIDELINES, Grade(None, ("too little signal",)))
-    return _grades_at(record, np.ceil(len(record.fhr) / record.fs))
+    end_s = np.ceil(len(record.fhr) / record.fs)
+    return _grades(read_trace(record, found)[2]) if end_s <= _MEMORY_S else _grades_at(record, end_s)
 
 
 def figo_at_end(record: Record) -> str | None:
     return grades_at_end(record)[FIGO].name
 
 
-def _grades_at(record: Record, end_s: float) -> dict[GradingScheme, Grade]:
+def _grades_at(record: Record, end_s: float) -> Grades:
     """Cut the record and only then read it, so that neither the detector nor the baseline looks ahead."""
     span = slice(round(max(0, end_s - _MEMORY_S) * record.fs), round(end_s * record.fs))
     return _grades(read_trace(record.cut(span))[2])
 
 
-def _grades(trace: Morphology) -> dict[GradingScheme, Grade]:
+def _grades(trace: Morphology) -> Grades:
     return {scheme: scheme.classify(trace) for scheme in GUIDELINES}
 
 

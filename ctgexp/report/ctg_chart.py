@@ -1,8 +1,7 @@
 """A CTG as it comes off a monitor: FHR over UC on a grid, at 1 cm a minute and 20 bpm a centimetre."""
 
-import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,10 +16,11 @@ from ctgexp.report.style import BLUE, GREEN, GREY, RED
 from ctgexp.signal.gaps import long_gaps
 from ctgexp.types import Signal
 
-_STRIP_S = 1800
+_STRIP_S, _PAGE_S = 1800, 1200
 _FHR_RANGE, _UC_RANGE = (50, 210), (0, 100)
 # Centimetres. A strip is a band of grades, FHR, UC and the time axis.
-_LEFT, _WIDTH, _RIGHT, _HEADER = 1.6, 30, 0.6, 2.2
+_A4 = 29.7, 21
+_LEFT, _RIGHT, _HEADER = 1.6, 0.6, 2.2
 _BAND, _FHR, _BETWEEN, _UC, _FOOT = 2.3, 8, 0.3, 3, 1.2
 _STRIP = _BAND + _FHR + _BETWEEN + _UC + _FOOT
 _MAX_PIXELS = 30_000  # in height, which a recording of several days would pass
@@ -34,33 +34,61 @@ _LEVEL_COLOURS = {None: "#eeeeee", 1: "#cfe8d5", 2: "#d5e5f5", 3: "#fbefb4", 4: 
 
 def draw_ctg(review: Review, title: str) -> Figure:
     """Strips of half an hour, with the raw and cleaned signal, the baseline, the events and the grades."""
-    strips = max(1, math.ceil(len(review.trace.fhr) / _STRIP_S))
-    width, height = _LEFT + _WIDTH + _RIGHT, _HEADER + strips * _STRIP
+    strips = _strips(review, _STRIP_S)
+    width, height = _LEFT + _STRIP_S / 60 + _RIGHT, _HEADER + len(strips) * _STRIP
     figure = Figure(figsize=(width / 2.54, height / 2.54), dpi=min(130, _MAX_PIXELS * 2.54 / height))
+    _draw(figure, review, title, strips, _LEFT, 0)
+    return figure
 
-    def panel(top: float, size: float, start: int) -> Axes:
-        axes = figure.add_axes((_LEFT / width, 1 - (top + size) / height, _WIDTH / width, size / height))
-        axes.set(xlim=(start / 60, (start + _STRIP_S) / 60), xticks=[], yticks=[])
+
+def draw_pages(review: Review, title: str) -> Iterator[Figure]:
+    """Draw the same on A4 pages, each with the two segments that fit at the true speed of the paper."""
+    strips, (width, height) = _strips(review, _PAGE_S), _A4
+    left, top = (width - _PAGE_S / 60) / 2, (height - _HEADER - _STRIP) / 2
+    for number, strip in enumerate(strips, 1):
+        figure = Figure(figsize=(width / 2.54, height / 2.54))
+        _draw(figure, review, title, [strip], left, top)
+        foot = f"Page {number} of {len(strips)} of this recording. 1 cm a minute, if printed at full size."
+        figure.text(left / width, (top - 0.3) / height, foot, fontsize=8, color=GREY)
+        yield figure
+
+
+def _strips(review: Review, seconds: int) -> list[range]:
+    return [range(start, start + seconds) for start in range(0, max(1, len(review.trace.fhr)), seconds)]
+
+
+def _draw(
+    figure: Figure, review: Review, title: str, strips: Sequence[range], left: float, top: float
+) -> None:
+    """Draw the title, the key and the strips, so many centimetres from the figure's upper left corner."""
+    width, height = figure.get_size_inches() * 2.54
+
+    def panel(upper: float, size: float, strip: range) -> Axes:
+        axes = figure.add_axes(
+            (left / width, 1 - (upper + size) / height, len(strip) / 60 / width, size / height)
+        )
+        axes.set(xlim=(strip.start / 60, strip.stop / 60), xticks=[], yticks=[])
         axes.tick_params(labelsize=8, length=0)
         axes.spines[:].set_color(_GRID)
         return axes
 
-    for strip in range(strips):
-        top, start = _HEADER + strip * _STRIP, strip * _STRIP_S
-        _draw_grades(panel(top, _BAND, start), review, start)
-        _draw_fhr(panel(top + _BAND, _FHR, start), review, start)
-        _draw_uc(panel(top + _BAND + _FHR + _BETWEEN, _UC, start), review, start)
-    figure.text(_LEFT / width, 1 - 0.75 / height, title, fontsize=12, parse_math=False)
-    corner = _LEFT / width, 1 - 2.0 / height
-    figure.legend(handles=_key(), loc=corner, ncols=6, frameon=False, fontsize=8, borderpad=0)
-    return figure
+    for number, strip in enumerate(strips):
+        upper = top + _HEADER + number * _STRIP
+        _draw_grades(panel(upper, _BAND, strip), review, strip)
+        _draw_fhr(panel(upper + _BAND, _FHR, strip), review, strip)
+        _draw_uc(panel(upper + _BAND + _FHR + _BETWEEN, _UC, strip), review, strip)
+    figure.text(left / width, 1 - (top + 0.75) / height, title, fontsize=12, parse_math=False)
+    corner = left / width, 1 - (top + 2.0) / height
+    figure.legend(
+        handles=_key(), loc=corner, ncols=5, frameon=False, fontsize=8, borderpad=0, columnspacing=1
+    )
 
 
-def _draw_grades(axes: Axes, review: Review, start: int) -> None:
+def _draw_grades(axes: Axes, review: Review, strip: range) -> None:
     """Draw each segment's JSOG level and class, and then the reasons and notes."""
     axes.set_ylim(_BAND, 0)
     for segment, grades in zip(review.segments, review.grades, strict=True):
-        if not start <= segment.start_s < start + _STRIP_S:
+        if not strip.start <= segment.start_s < strip.stop:
             continue
         left, width = segment.start_s / 60, (segment.end_s - segment.start_s) / 60
         jsog = "JSOG: too little signal"
@@ -86,7 +114,7 @@ def _draw_grades(axes: Axes, review: Review, start: int) -> None:
         axes.text(left + 0.15, 1.08, "\n".join(lines), fontsize=7, va="top", linespacing=1.1)
 
 
-def _draw_fhr(axes: Axes, review: Review, start: int) -> None:
+def _draw_fhr(axes: Axes, review: Review, strip: range) -> None:
     _rule(axes, _FHR_RANGE, np.arange(60, 201, 20), "FHR (bpm)")
     axes.axhspan(110, 160, color="black", alpha=0.035, linewidth=0)
     fs, trace = review.raw.fs, review.trace
@@ -96,41 +124,41 @@ def _draw_fhr(axes: Axes, review: Review, start: int) -> None:
         for mask in (review.false_signal.false, review.false_signal.doubtful)
     )
     if review.raw.mhr is not None:
-        _line(axes, review.raw.mhr, fs, start, color=_MOTHER, linewidth=0.7)
+        _line(axes, review.raw.mhr, fs, strip, color=_MOTHER, linewidth=0.7)
     dots = {"linestyle": "", "marker": ".", "markersize": 2}
-    _line(axes, np.where(false, removed, np.nan), fs, start, color=_FALSE, **dots)
-    _line(axes, np.where(false, np.nan, removed), fs, start, color=_REMOVED, **dots)
-    _line(axes, review.cleaned.fhr, fs, start, color="black", linewidth=0.6)
-    _line(axes, np.where(doubtful, review.cleaned.fhr, np.nan), fs, start, color=_DOUBTFUL, **dots)
+    _line(axes, np.where(false, removed, np.nan), fs, strip, color=_FALSE, **dots)
+    _line(axes, np.where(false, np.nan, removed), fs, strip, color=_REMOVED, **dots)
+    _line(axes, review.cleaned.fhr, fs, strip, color="black", linewidth=0.6)
+    _line(axes, np.where(doubtful, review.cleaned.fhr, np.nan), fs, strip, color=_DOUBTFUL, **dots)
     for spans, colour in ((review.false_stretches, _FALSE), (review.doubtful_stretches, _DOUBTFUL)):
         axes.broken_barh([(a / 60, (b - a) / 60) for a, b in spans], (_FHR_RANGE[0], 3), facecolor=colour)
     shown = np.where(long_gaps(trace.fhr, 1, 120), np.nan, trace.baseline)
     for segment in review.segments:
         if segment.baseline is None:  # a line would claim what the signal does not show
             shown[int(segment.start_s) : int(segment.end_s)] = np.nan
-    _line(axes, shown, 1, start, color=BLUE, linewidth=1.3)
-    _shade(axes, trace.doubtful, start, color=GREY)
+    _line(axes, shown, 1, strip, color=BLUE, linewidth=1.3)
+    _shade(axes, trace.doubtful, strip, color=GREY)
     for kind in ("acceleration", "deceleration"):
-        _shade(axes, ((e.start_s, e.end_s) for e in trace.events if e.kind == kind), start, _SHADES[kind])
+        _shade(axes, ((e.start_s, e.end_s) for e in trace.events if e.kind == kind), strip, _SHADES[kind])
     for dip in trace.of("deceleration"):
-        if start <= dip.peak_s < start + _STRIP_S:
+        if strip.start <= dip.peak_s < strip.stop:
             text = f"{dip.type}, severe" if dip.severity == "severe" else str(dip.type)
-            middle = np.clip((dip.start_s + dip.end_s) / 2, start + 8, start + _STRIP_S - 8) / 60
+            middle = np.clip((dip.start_s + dip.end_s) / 2, strip.start + 8, strip.stop - 8) / 60
             axes.text(middle, 208, text, rotation=90, ha="center", va="top", fontsize=7, color="#8c3300")
 
 
-def _draw_uc(axes: Axes, review: Review, start: int) -> None:
+def _draw_uc(axes: Axes, review: Review, strip: range) -> None:
     _rule(axes, _UC_RANGE, np.arange(0, 101, 25), "UC")
-    _line(axes, review.raw.uc.clip(*_UC_RANGE), review.raw.fs, start, color="black", linewidth=0.6)
+    _line(axes, review.raw.uc.clip(*_UC_RANGE), review.raw.fs, strip, color="black", linewidth=0.6)
     spans = ((event.start_s, event.end_s) for event in review.trace.of("contraction"))
-    _shade(axes, spans, start, _SHADES["contraction"])
-    _shade(axes, review.uc_unusable, start, GREY)
+    _shade(axes, spans, strip, _SHADES["contraction"])
+    _shade(axes, review.uc_unusable, strip, GREY)
     for first, last in review.uc_unusable:
-        left, right = max(first, start), min(last, start + _STRIP_S)
+        left, right = max(first, strip.start), min(last, strip.stop)
         if right - left >= 150:
             text = "UC unusable" if review.has_uc else "No UC was recorded"
             axes.text((left + right) / 120, 85, text, ha="center", va="center", fontsize=8)
-    minutes = range(start // 60, (start + _STRIP_S) // 60 + 1, 5)
+    minutes = range(strip.start // 60, strip.stop // 60 + 1, 5)
     axes.set_xticks(minutes, [f"{minute} min" for minute in minutes])
 
 
@@ -145,14 +173,14 @@ def _rule(axes: Axes, limits: tuple[int, int], ticks: np.ndarray, name: str) -> 
     axes.set_ylabel(name, fontsize=9)
 
 
-def _line(axes: Axes, values: Signal, fs: float, start: int, **style: Any) -> None:
-    part = values[round(start * fs) : round((start + _STRIP_S) * fs) + 1]
-    axes.plot((start + np.arange(len(part)) / fs) / 60, part, **style)
+def _line(axes: Axes, values: Signal, fs: float, strip: range, **style: Any) -> None:
+    part = values[round(strip.start * fs) : round(strip.stop * fs) + 1]
+    axes.plot((strip.start + np.arange(len(part)) / fs) / 60, part, **style)
 
 
-def _shade(axes: Axes, spans: Iterable[tuple[float, float]], start: int, color: str) -> None:
+def _shade(axes: Axes, spans: Iterable[tuple[float, float]], strip: range, color: str) -> None:
     # Two seconds are left out, so that events which touch can be told apart.
-    bars = [((a + 1) / 60, (b - a - 2) / 60) for a, b in spans if b > start and a < start + _STRIP_S]
+    bars = [((a + 1) / 60, (b - a - 2) / 60) for a, b in spans if b > strip.start and a < strip.stop]
     low, high = axes.get_ylim()
     axes.broken_barh(bars, (low, high - low), facecolor=color, alpha=0.17)
 

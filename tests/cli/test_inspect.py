@@ -2,13 +2,16 @@ import json
 import re
 import subprocess
 import sys
+from io import StringIO
 
 import numpy as np
+import pandas as pd
 import pytest
 import wfdb
 import yaml
 from matplotlib.image import imread
 
+import ctgexp
 from ctgexp.data.simulator import simulate
 from ctgexp.system.environment import conf_folder
 
@@ -100,12 +103,41 @@ def test_bad_files_do_not_lose_the_others(cli, fhr, workspace):
     assert status == 2
     assert re.search(r"2 of 4 files.*gone\.hea.*silent\.hea", error, re.S)
     assert [found["record"] for found in json.loads((workspace / "all.json").read_bytes())] == ["a", "b"]
-    assert b"/Count 2" in (workspace / "all.pdf").read_bytes()
+    assert b"/Count 3" in (workspace / "all.pdf").read_bytes()  # 25 minutes take two pages
 
 
 def test_each_record_gets_a_picture_of_its_own(cli, fhr, workspace):
-    assert cli("inspect", write("a", fhr), "a.hea", "--plot", "plots/x.svg")[0] == 0
+    write("a", fhr)
+    np.savetxt("a.csv", np.stack([TIME, fhr], axis=1), "%g", ",", header="seconds,FHR", comments="")
+    assert cli("inspect", "a.hea", "a.dat", "a.csv", "--plot", "plots/x.svg")[0] == 0
     assert {path.name for path in (workspace / "plots").iterdir()} == {"x-a.svg", "x-a-2.svg"}
+
+
+@pytest.mark.slow
+def test_a_long_recording_gets_a4_pages_of_twenty_minutes(cli, fhr, workspace):
+    assert cli("inspect", write("a", np.tile(fhr, 2)), "--plot", "a.pdf")[0] == 0
+    sizes = re.findall(rb"/MediaBox \[ 0 0 ([\d.]+) ([\d.]+) \]", (workspace / "a.pdf").read_bytes())
+    np.testing.assert_allclose(np.array(sizes, dtype=float) / 72 * 25.4, [[297, 210]] * 3)
+
+
+def test_a_folder_gets_a_summary_and_the_table_that_python_gives(cli, fhr, workspace):
+    for number in range(6):
+        write(f"r{number}", np.where(fhr > 0, fhr - 9 * number, 0))
+    (workspace / "outcomes.csv").write_text("record,pH\nr0,7.2\n", encoding="utf-8")
+    for _ in range(2):  # the second time, the folder holds the table too
+        status, out, _ = cli("inspect", ".", "--csv", "table.csv", "--last", "12")
+        assert status == 0
+    assert re.search(
+        r"6 recordings, the last 12 min.*Baseline \(bpm\) +11[78] .*at some time: r5\n", out, re.S
+    )
+    assert "JSOG level" not in out
+    table = pd.read_csv("table.csv")
+    assert table.pop("file").tolist() == [f"r{number}.hea" for number in range(6)]
+    assert table["baseline_bpm"].tolist() == pytest.approx(140 - 9 * np.arange(6), abs=1)
+    pd.testing.assert_frame_equal(
+        table, pd.read_csv(StringIO(ctgexp.parameters(".", last=12).to_csv(index=False)))
+    )
+    assert cli("inspect", ".", "--details")[1].count("JSOG level") == 6
 
 
 def test_another_table_gives_other_levels(cli, fhr, workspace):
@@ -122,6 +154,10 @@ def test_another_table_gives_other_levels(cli, fhr, workspace):
     [
         (("--plot", "a.docx"), ".png, .svg, .pdf"),
         (("--json", "a.hea"), "one of the recordings"),
+        (("--csv", "x.json", "--json", "x.json"), "also the file of --csv"),
+        ((".", "--csv", "outcomes.csv"), "table of outcomes"),
+        (("--last", "0"), "minutes above 0"),
+        (("--last", "nan"), "minutes above 0"),
         (("--json", "a.dat/x.json"), "a.dat"),
         (("--jsog-table", "gone.yaml"), "gone.yaml cannot be read"),
         (("--jsog-table", "a.hea"), "--jsog-table a.hea"),

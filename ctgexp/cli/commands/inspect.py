@@ -1,11 +1,11 @@
-"""Read recordings as a clinician does: false signal, events, FIGO classes and JSOG levels."""
+"""Read recordings as a clinician does: false signal, events, classes and the standard parameters."""
 
+import math
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,25 +13,42 @@ import yaml
 
 from ctgexp.cli.reading import add_reading_arguments, reader
 from ctgexp.config.build import checked
+from ctgexp.data.listing import recording_files
 from ctgexp.data.record import Record
 from ctgexp.errors import InputError, UnusableRecord, list_problems
-from ctgexp.interpretation.jsog import LevelTable, check_table
+from ctgexp.interpretation.jsog import LevelTable, check_table, default_table
+from ctgexp.interpretation.parameters import Row, as_table, parameters_of
 from ctgexp.interpretation.review import Review, review
-from ctgexp.report import reading_text
+from ctgexp.report import reading_summary, reading_text
 from ctgexp.system import console
 from ctgexp.system.environment import conf_folder
 from ctgexp.system.parallel import parallel_map
-from ctgexp.system.storage import atomic, check_plot, check_writable, write_json
+from ctgexp.system.storage import atomic, check_plot, check_writable, write_csv, write_json
+
+_MOST_DETAILED = 5  # recordings; more get a summary
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="a recording, or a folder of them"
+    )
+    parser.add_argument(
+        "--csv", type=Path, metavar="F", help="write the standard parameters, one row a recording"
+    )
+    parser.add_argument(
+        "--last", type=float, metavar="MINUTES", help="take the parameters from the end of each recording"
+    )
     parser.add_argument("--json", type=Path, metavar="F", help="write every event and segment")
     parser.add_argument(
         "--plot",
         type=Path,
         metavar="F",
-        help="draw the traces: a .pdf gets a page each; with several FILEs, x.png or x.svg becomes x-RECORD",
+        help="draw the traces: a .pdf has A4 pages; with several FILEs, x.png or x.svg becomes x-RECORD",
+    )
+    parser.add_argument(
+        "--details",
+        action="store_true",
+        help=f"print every segment, though there are over {_MOST_DETAILED} recordings",
     )
     parser.add_argument(
         "--jsog-table", type=Path, metavar="F", help="a YAML file whose `table` replaces encoder=jsog's"
@@ -40,28 +57,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    inspect_files(arguments.files, reader(arguments), arguments.json, arguments.plot, arguments.jsog_table)
-
-
-def inspect_files(
-    files: Sequence[Path],
-    read: Callable[[Path], Record],
-    json: Path | None,
-    plot: Path | None,
-    table_file: Path | None,
-) -> None:
     """Report on every file that can be read, and only then on those that cannot."""
-    table = load_table(table_file or conf_folder() / "encoder" / "jsog.yaml")
-    if json:
-        check_writable(json, "--json")
-    if plot:
-        check_plot(plot)
-    for flag, path in (("--json", json), ("--plot", plot)):
-        if path and path.resolve() in {file.resolve() for file in files}:
-            raise InputError(f"{flag} {path}: that is one of the recordings. Choose another name.")
-    results, problems = [], []
-    reports = parallel_map(partial(_report, read=read, table=table, drawn=plot is not None), files)
-    with closing(reports), _plotter(plot, several=len(files) > 1) as draw:
+    files = recording_files(arguments.files, fhr_column=arguments.fhr_column)
+    _check_flags(arguments, files)
+    job = _Job(
+        reader(arguments),
+        load_table(arguments.jsog_table) if arguments.jsog_table else default_table(),
+        arguments.last,
+        detailed=arguments.details or len(files) <= _MOST_DETAILED,
+        as_json=arguments.json is not None,
+        drawn=arguments.plot is not None,
+    )
+    rows, entries, problems = [], [], []
+    reports = parallel_map(job, files, None if job.detailed else "Reading")
+    with closing(reports), _plotter(arguments.plot, several=len(files) > 1) as draw:
         for report in reports:
             if isinstance(report, str):
                 problems.append(report)
@@ -70,35 +79,87 @@ def inspect_files(
                 console.say(text, style)
             if report.review:
                 draw(report.review)
-            results.append(report.json)
-    if json and results:
-        write_json(json, results)
-        console.say(f"Wrote {json}")
+            rows.append(report.row)
+            entries.append(report.json)
+        if rows and len(files) > _MOST_DETAILED:
+            _summarise(rows, arguments)
+    if arguments.csv and rows:
+        write_csv(arguments.csv, as_table(rows).assign(file=[row["file"] for row in rows]))
+        console.say(f"Wrote {arguments.csv}")
+    if arguments.json and rows:
+        write_json(arguments.json, entries)
+        console.say(f"Wrote {arguments.json}")
     if problems:
         count = f"{len(problems):,} of {len(files):,} files cannot be read"
         raise InputError(problems[0] if len(files) == 1 else f"{count}\n{list_problems(problems)}")
 
 
+def _check_flags(arguments: Namespace, files: Sequence[Path]) -> None:
+    if arguments.last is not None and not 0 < arguments.last < math.inf:
+        raise InputError(f"--last {arguments.last:g}: give a number of minutes above 0.")
+    if arguments.plot:
+        check_plot(arguments.plot)
+    taken = dict.fromkeys((file.resolve() for file in files), "one of the recordings")
+    folders = {path.resolve() for path in arguments.files}
+    for flag, path in (("--csv", arguments.csv), ("--json", arguments.json), ("--plot", arguments.plot)):
+        if path:
+            check_writable(path, flag)
+            if path.stem.lower() == "outcomes" and path.resolve().parent in folders:
+                taken[path.resolve()] = "the name of the folder's table of outcomes"
+            if path.resolve() in taken:
+                raise InputError(f"{flag} {path}: that is {taken[path.resolve()]}. Choose another name.")
+            taken[path.resolve()] = f"also the file of {flag}"
+
+
 @dataclass(frozen=True)
 class _Report:
+    row: Row
     lines: list[tuple[str, str | None]]  # each with its style
-    json: dict[str, Any]
+    json: dict[str, Any] | None
     review: Review | None  # only to be drawn, since a worker has to send it
 
 
-def _report(file: Path, read: Callable[[Path], Record], table: LevelTable, drawn: bool) -> _Report | str:
-    """Read and describe one file, or give the reason why it cannot be read."""
-    try:
-        reviewed = review(read(file), table)
-    except InputError as error:
-        return f"{file}: {error}" if isinstance(error, UnusableRecord) else str(error)
-    lines: list[tuple[str, str | None]] = [
-        (reading_text.headline(reviewed), "bold"),
-        (reading_text.totals(reviewed), None),
-        *((caution, "yellow") for caution in reading_text.cautions(reviewed)),
-        (f"\n{reading_text.segment_table(reviewed)}\n", None),
-    ]
-    return _Report(lines, reviewed.as_json() | {"file": str(file)}, reviewed if drawn else None)
+@dataclass(frozen=True)
+class _Job:
+    """What to do with each file."""
+
+    read: Callable[[Path], Record]
+    table: LevelTable
+    last: float | None
+    detailed: bool
+    as_json: bool
+    drawn: bool
+
+    def __call__(self, file: Path) -> _Report | str:
+        """Read and describe one file, or give the reason why it cannot be read."""
+        try:
+            reviewed = review(self.read(file), self.table)
+        except InputError as error:
+            return f"{file}: {error}" if isinstance(error, UnusableRecord) else str(error)
+        found, source = parameters_of(reviewed, self.last), {"file": str(file)}
+        return _Report(
+            {"record": reviewed.raw.id, **found, **source},
+            self._lines(reviewed, found) if self.detailed else [],
+            reviewed.as_json() | source | {"parameters": found} if self.as_json else None,
+            reviewed if self.drawn else None,
+        )
+
+    def _lines(self, reviewed: Review, found: Row) -> list[tuple[str, str | None]]:
+        return [
+            (reading_text.headline(reviewed), "bold"),
+            (reading_summary.parameter_line(found, self.last), None),
+            (reading_text.totals(reviewed), None),
+            *((caution, "yellow") for caution in reading_text.cautions(reviewed)),
+            (f"\n{reading_text.segment_table(reviewed)}\n", None),
+        ]
+
+
+def _summarise(rows: Sequence[Row], arguments: Namespace) -> None:
+    console.say(reading_summary.headline(rows, arguments.last), "bold")
+    console.show_table(reading_summary.HEADER, reading_summary.distributions(rows))
+    console.say(reading_summary.classes(rows))
+    if not (arguments.csv or arguments.details):
+        console.say("--csv F writes a row for each recording, and --details prints every segment.", "dim")
 
 
 def load_table(path: Path) -> LevelTable:
@@ -125,22 +186,23 @@ def _plotter(path: Path | None, several: bool) -> Iterator[Callable[[Review], No
         return
     from matplotlib.backends.backend_pdf import PdfPages
 
-    from ctgexp.report.ctg_chart import draw_ctg
+    from ctgexp.report.ctg_chart import draw_ctg, draw_pages
 
     written: list[Path] = []
     pages: list[PdfPages] = []  # opened with its first page
 
     def draw(reviewed: Review) -> None:
-        figure = draw_ctg(reviewed, reading_text.headline(reviewed))
+        title = reading_text.headline(reviewed)
         if path.suffix.lower() == ".pdf":
             if not pages:
                 pages.append(stack.enter_context(PdfPages(stack.enter_context(atomic(path)))))
                 written.append(path)
-            pages[0].savefig(figure)
+            for page in draw_pages(reviewed, title):
+                pages[0].savefig(page)
         else:
             written.append(_own_name(path, reviewed.raw.id, written) if several else path)
             with atomic(written[-1]) as draft:
-                figure.savefig(draft)
+                draw_ctg(reviewed, title).savefig(draft)
 
     with ExitStack() as stack:
         yield draw

@@ -142,12 +142,15 @@ class DropFalseSignal:
         return find_false_signal(record, self.threshold, self.version).without(record)
 
 
-def suspect_warning(record: Record, minutes: float, end_minutes: float = 0) -> str | None:
+def suspect_warning(
+    record: Record, minutes: float, end_minutes: float = 0, found: FalseSignal | None = None
+) -> str | None:
     """A sentence if much of the raw record's signal is false or doubtful, and None otherwise.
 
-    It judges the `minutes` that end `end_minutes` before the last sample with FHR, as a window does.
+    It judges the `minutes` that end `end_minutes` before the last sample with FHR, as a window does. A caller
+    that has `found` the record's false signal saves a pass of the detector.
     """
-    found = find_false_signal(record)
+    found = found or find_false_signal(record)
     if not found.seen.any():
         return None
     end = np.flatnonzero(found.seen)[-1] + 1 - 60 * end_minutes
