@@ -13,7 +13,12 @@ uc_column: null  # or none
 mhr_column: null  # the maternal rate, or none
 time_column: null  # or none
 time_unit: null  # ns, us, ms, s, min, h, d or samples
-scale: null  # 100 where 15050 means 150.5 bpm
+time_counts: null  # up, or down to the birth
+scale: null  # 100 where 15050 means 150.5 bpm; it divides UC too
+fhr_scale: null  # for the heart rates alone: 4 where 602 means 150.5 bpm
+fhr_unit: null  # bpm; or ms or s, for the intervals between beats
+uc_unit: null  # mmHg, kPa, hPa, mbar or cmH2O
+missing: null  # what marks lost signal besides 0, such as 255
 sheet: null  # of recordings in xlsx
 encoding: null  # of text that is not Unicode, such as cp1251
 id_column: null  # of the outcomes table: the one that names the files

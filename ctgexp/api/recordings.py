@@ -26,7 +26,8 @@ def read(path: str | Path, **options: Any) -> Record:
         The file.
     **options
         They settle what a file leaves open: ``rate``, ``fhr_column``, ``uc_column``, ``mhr_column``,
-        ``time_column``, ``time_unit``, ``scale``, ``sheet`` and ``encoding``.
+        ``time_column``, ``time_unit``, ``time_counts``, ``scale``, ``fhr_scale``, ``fhr_unit``,
+        ``uc_unit``, ``missing``, ``sheet`` and ``encoding``.
 
     Returns
     -------

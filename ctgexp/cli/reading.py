@@ -23,7 +23,12 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--mhr-column", metavar="COLUMN", help="that of the maternal heart rate, or none")
     group.add_argument("--time-column", metavar="COLUMN", help="that of the times, or none")
     group.add_argument("--time-unit", metavar="UNIT", help="ns, us, ms, s, min, h, d or samples")
-    group.add_argument("--scale", type=float, metavar="N", help="100 where 15050 means 150.5 bpm")
+    group.add_argument("--time-counts", metavar="WAY", help="up, or down to the birth")
+    group.add_argument("--scale", type=float, metavar="N", help="100 where 15050 means 150.5 bpm; UC alike")
+    group.add_argument("--fhr-scale", type=float, metavar="N", help="4 where 602 means 150.5 bpm; not for UC")
+    group.add_argument("--fhr-unit", metavar="UNIT", help="bpm; or ms or s, for the intervals between beats")
+    group.add_argument("--uc-unit", metavar="UNIT", help="mmHg, kPa, hPa, mbar or cmH2O")
+    group.add_argument("--missing", metavar="VALUE", help="what marks lost signal besides 0, such as 255")
     group.add_argument("--sheet", help="the sheet of an xlsx file: a name, or a position from 1")
     group.add_argument("--encoding", help="of text that is not Unicode, such as cp1250 or shift_jis")
 

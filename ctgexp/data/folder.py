@@ -56,7 +56,12 @@ class Folder:
     mhr_column: str | None = None
     time_column: str | None = None
     time_unit: str | None = None
+    time_counts: str | None = None
     scale: float | None = None
+    fhr_scale: float | None = None
+    fhr_unit: str | None = None
+    uc_unit: str | None = None
+    missing: float | str | None = None
     sheet: str | None = None
     encoding: str | None = None
     id_column: str | None = None
@@ -124,7 +129,9 @@ class Folder:
     def _with_signal(self, found: Files, listed: Container[str] = ()) -> Files:
         if idle := without_signal(found, self._options(), spared=listed):
             names = _some([found[name][0].name for name in idle])
-            note(f"These hold no FHR that can be read, and are passed over: {names}.")
+            note(
+                f"These hold no FHR that can be read, or are arrays without a row, and are passed over: {names}."
+            )
         return {name: files for name, files in found.items() if name not in idle}
 
     def _candidates(self) -> tuple[Path | None, Files]:
@@ -134,6 +141,7 @@ class Folder:
         if files is None:
             raise SettingError("dataset.path", self.path, "there is no such folder.")
         tables = [f for f in files if f.stem.lower() == "outcomes" and f.suffix.lower() in TABLE_SUFFIXES]
+        tables = [f for f in tables if f.suffix.lower() != ".parquet"] or tables  # else a copy of the table
         below = list(in_subfolders(folder)) if self.subfolders else []
         files = [file for file in files + below if is_candidate(file) and file.stem.lower() != "outcomes"]
         if self.outcomes is not None:

@@ -6,16 +6,18 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
-from ctgexp.data.readers import SUFFIXES, record_id
-from ctgexp.data.readers.formats.arrays import ARRAY_SUFFIXES, holds_fhr
-from ctgexp.data.readers.options import ReadOptions
+from ctgexp.data.readers import SUFFIXES, holds_fhr, record_id
+from ctgexp.data.readers.formats.arrays import ARRAY_SUFFIXES
+from ctgexp.data.readers.options import DEFAULTS, ReadOptions
 
 Files = dict[str, list[Path]]  # by record id
 
 # ~$ marks Excel's locks.
 _NO_RECORDING = re.compile(r"\.|~\$|(?:readme|licen[cs]e|sha256sums|records)\.txt$", re.I)
 # Beside a recording of the same name, these are its notes or a conversion of it.
-_COMPANIONS = (*ARRAY_SUFFIXES, ".edf")
+_COMPANIONS = (".json", ".mat", ".edf")
+# Analyses leave these beside the recordings, so they yield to every other form.
+_DERIVED = (".npy", ".npz", ".parquet")
 
 
 def is_candidate(file: Path) -> bool:
@@ -39,17 +41,26 @@ def by_id(files: Sequence[Path]) -> Files:
         if not (file.suffix.lower() == ".dat" and headers & stems):
             found[record_id(file.name)].append(file)
     for same in found.values():
-        for kinds in ((".json",), _COMPANIONS):
+        if any(file.suffix.lower() in _DERIVED for file in same):  # its JSON may only describe it
+            same[:] = [file for file in same if file.suffix.lower() != ".json" or holds_fhr(file, DEFAULTS)]
+        for kinds in (_DERIVED, (".json",), _COMPANIONS):
             beside = {file.parent for file in same if file.suffix.lower() not in kinds}
             same[:] = [file for file in same if file.suffix.lower() not in kinds or file.parent not in beside]
     return dict(found)
 
 
 def without_signal(found: Files, options: ReadOptions, spared: Container[str] = ()) -> list[str]:
-    """The ids of JSON and MATLAB files that hold something else, unless the folder has no other files."""
+    """The ids of files that hold something else, unless the folder has no other files.
+
+    Beside recordings in other forms, a NumPy or Parquet file that the outcomes table leaves out is one too.
+    """
+    suffixes = {name: files[0].suffix.lower() for name, files in found.items()}
+    unlisted = any(name in spared and suffix not in _DERIVED for name, suffix in suffixes.items())
     idle = [
         name
-        for name, (file, *_) in found.items()
-        if file.suffix.lower() in ARRAY_SUFFIXES and name not in spared and not holds_fhr(file, options)
+        for name, suffix in suffixes.items()
+        if name not in spared
+        and suffix in (*ARRAY_SUFFIXES, *_DERIVED)
+        and ((unlisted and suffix in _DERIVED) or not holds_fhr(found[name][0], options))
     ]
     return idle if len(idle) < len(found) else []

@@ -6,7 +6,7 @@ import numpy as np
 
 from ctgexp.data.record import FS, Record
 from ctgexp.errors import InputError
-from ctgexp.types import Signal
+from ctgexp.types import Mask, Signal
 
 MAX_HOURS = 48
 JUMP = 1.5  # periods between two samples, beyond which the time between them is a gap
@@ -25,11 +25,14 @@ def resample(record: Record) -> Record:
     return replace(record, fhr=fhr, uc=uc, fs=FS, mhr=mhr[0] if mhr else None)
 
 
-def on_clock(times: Signal, period: float, signals: list[Signal]) -> list[Signal]:
+def on_clock(
+    times: Signal, period: float, signals: list[Signal], unbroken: Mask | None = None
+) -> list[Signal]:
     """Sample `signals`, taken at rising `times` in seconds from 0, at 4 Hz.
 
     A line joins two neighbours that are both present. Before a gap, a value holds for its own `period` and
     no longer. Faster signals are sampled too, as a monitor does: means would lower their variability.
+    `unbroken` marks the steps that are no gap however long they are, such as slow beats.
     """
     if not len(times):
         return signals
@@ -39,6 +42,8 @@ def on_clock(times: Signal, period: float, signals: list[Signal]) -> list[Signal
     after = np.minimum(before + 1, len(times) - 1)
     elapsed, step = clock - times[before], times[after] - times[before]
     joined = (step > 0) & (step <= JUMP * period)
+    if unbroken is not None:
+        joined |= np.append(unbroken, False)[before]
     covered = joined | (elapsed < period - _SAME_TIME)
     share = np.divide(elapsed, step, out=np.zeros_like(clock), where=joined & (elapsed > _SAME_TIME))
     return [

@@ -7,15 +7,16 @@ import numpy as np
 
 from ctgexp.data.readers.options import NO_COLUMN, SAME_RATE, ReadOptions
 from ctgexp.data.readers.tables.grids import quote_titles
-from ctgexp.data.readers.titles import Role, columns_for, has_role
+from ctgexp.data.readers.titles import Role, columns_for, has_role, no_fhr
+from ctgexp.data.readers.units import Converter, refuse_no_heart_rate
 from ctgexp.data.record import FS, Meta, missing_as_nan
-from ctgexp.data.resampling import on_clock
+from ctgexp.data.resampling import on_clock, refuse_long
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
 Channel = tuple[str, Signal]  # with the title or position that chooses it
+Stored = tuple[Signal, float, str]  # a channel as its file holds it: the values, their rate and their unit
 
-HEART_RATES = (40, 240)  # bpm: where the median of a recording must lie
 LARGEST = 1e6  # of any value, in any unit
 _SAME_SOURCE = 2.0  # the median difference between two transducers on one fetus, at most
 _HANDOVER = 0.02  # the share of its signal for which a transducer may overlap the one that takes over
@@ -34,26 +35,27 @@ class Signals:
 
 
 def named_signals(
-    names: Sequence[str], load: Callable[[Sequence[int]], list[Signal]], options: ReadOptions, remedy: str
+    names: Sequence[str], load: Callable[[Sequence[int]], list[Stored]], options: ReadOptions, remedy: str
 ) -> Signals:
-    """Take the signals from a file of named channels. `load` gives those at some positions, at 4 Hz."""
+    """Take the signals from a file of named channels. `load` gives those at some positions."""
     fhr_at, uc_at = columns_for("fhr", names, options), columns_for("uc", names, options)
     if not fhr_at:
-        raise InputError(
-            f"no channel is named FHR: it has {quote_titles(names) or 'no names'}. "
-            f"Choose one by its name or position, as in {options.spell('fhr_column', 1)}."
-        )
+        raise no_fhr("no channel is named FHR: it has", names, options)
     needed = sorted({*fhr_at, *uc_at})
     mhr_at = [position for position in columns_for("mhr", names, options) if position not in needed]
     loaded = dict(zip(needed, load(needed), strict=True))
+    convert = Converter(options)
 
-    def signal(role: Role, positions: Sequence[int]) -> Signal:
-        channels = [(names[at], loaded[at] if at in loaded else load([at])[0]) for at in positions]
-        return one_signal(role, channels, len(loaded[fhr_at[0]]), options)
+    def channel(role: Role, at: int) -> Channel:
+        values, rate, unit = loaded[at] if at in loaded else load([at])[0]
+        return names[at], _at_4_hz(convert(role, f"{names[at]} ({unit})", values), rate, remedy)
+
+    def signal(role: Role, positions: Sequence[int], length: int = 0) -> Signal:
+        return one_signal(role, [channel(role, at) for at in positions], length, options)
 
     fhr = signal("fhr", fhr_at)
     refuse_no_heart_rate(fhr, remedy)
-    signals = Signals(fhr, signal("uc", uc_at))
+    signals = Signals(fhr, signal("uc", uc_at, len(fhr)), rate=loaded[fhr_at[0]][1], doubts=convert.doubts)
     if mhr_at:
         add_maternal(signals, lambda: signal("mhr", mhr_at), options)
     spare = {at: name for at, name in enumerate(names) if at not in needed + mhr_at}
@@ -89,8 +91,9 @@ def doubt_unused(signals: Signals, spare: dict[int, str], options: ReadOptions) 
         )
 
 
-def at_4_hz(values: Signal, rate: float, remedy: str) -> Signal:
+def _at_4_hz(values: Signal, rate: float, remedy: str) -> Signal:
     """One channel in its physical unit, with NaN where it has no signal."""
+    refuse_long(len(values) / rate)
     if (np.abs(values) > LARGEST).any():
         raise InputError(f"its values reach {np.nanmax(np.abs(values)):g}. {remedy}")
     values = missing_as_nan(values)
@@ -117,15 +120,3 @@ def one_signal(role: Role, channels: Sequence[Channel], length: int, options: Re
             )
         merged = np.where(np.isnan(merged), values, merged)
     return merged
-
-
-def typical(values: Signal) -> float:
-    """The median of the signal that is present; NaN if none is."""
-    present = values[values > 0]
-    return float(np.median(present)) if len(present) else np.nan
-
-
-def refuse_no_heart_rate(values: Signal, remedy: str, name: str = "FHR") -> None:
-    median = typical(values)
-    if median < HEART_RATES[0] or median > HEART_RATES[1]:
-        raise InputError(f"its {name} has a median of {median:,.6g}, which is no heart rate in bpm. {remedy}")

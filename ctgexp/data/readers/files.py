@@ -13,6 +13,8 @@ from ctgexp.data.readers.options import ReadOptions
 from ctgexp.errors import InputError
 
 MAX_BYTES = 200_000_000
+MOST_CELLS = 20_000_000
+ONE_FILE_EACH = "Save each recording as a file of its own."
 _LONGEST_LINE = 250_000  # bytes
 
 _MARKS = {
@@ -58,6 +60,14 @@ def refuse_large(size: float, subject: str, most: int = MAX_BYTES) -> None:
         raise InputError(f"{subject} {size / 1e6:,.1f} MB, and the limit is {most // 10**6} MB.")
 
 
+def refuse_many(count: int, what: str = "cells, counting empty ones", most: int = MOST_CELLS) -> None:
+    """Refuse what is small on disk, but would take minutes or gigabytes to read."""
+    if count > most:
+        raise InputError(
+            f"it has over {most:,} {what}, which is the limit. Save only one recording's signals."
+        )
+
+
 def refuse_long_lines(content: bytes) -> None:
     """Refuse very long lines, before anything cuts them into cells, which take many times their size."""
     start = 0
@@ -91,7 +101,7 @@ def decode(content: bytes, options: ReadOptions) -> tuple[str, str]:
     start = content[:4096]
     if encoding is None and len(start.translate(None, _CONTROLS)) < 0.98 * len(start):
         raise InputError(
-            "it is not text, and not a format that can be read: WFDB, xlsx, .edf, .mat, .fhr or .fhrm."
+            "it is not text, and not a format that can be read: WFDB, EDF, xlsx, Parquet, NumPy, MATLAB or FHRMA."
         )
     try:
         text = content.decode(encoding or "utf-8")

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ctgexp.data.readers.options import NO_COLUMN, ReadOptions
+from ctgexp.data.readers.tables.binary_tables import INDEX_TITLE
 from ctgexp.data.readers.tables.grids import quote_titles
 from ctgexp.data.spelling import title_key
+from ctgexp.errors import InputError
 
 Role = Literal["fhr", "uc", "mhr", "time"]
 ROLES: tuple[Role, ...] = ("fhr", "uc", "mhr", "time")
@@ -22,7 +24,7 @@ _TIME_UNITS = {
     "ns": "ns|nsecs?|nanos|nanoseconds?",
 }
 _ANY_TIME_UNIT = "|".join(_TIME_UNITS.values())
-_SIGNAL_UNITS = "bpm|beats(?:per)?min(?:ute)?|nd|mmhg|kpa|au|percent|raw|adu"
+_SIGNAL_UNITS = "bpm|beats(?:per)?min(?:ute)?|nd|mmhg|kpa|hpa|mbar|cmh2o|au|percent|raw|adu"
 _TIME = "t|time|timestamp|elapsed(?:time)?|timeelapsed|clock(?:time)?|timeofday|date(?:and)?time|timeanddate"
 _TITLES = {
     "fhr": rf"(?:fhr|fo?etal(?:heartrate|hr)|hr(?=[12]))[123ab]?(?:signal)?(?:in)?(?:{_SIGNAL_UNITS})?",
@@ -39,6 +41,15 @@ _RARER_UC = re.compile(
     r"|(?:ext|external)to[ck]o|to[ck]o(?:ext|external)|(?:uc|to[ck]o)(?:values?|data))"
     rf"(?:signal)?(?:in)?(?:{_SIGNAL_UNITS})?"
 )
+_INTERVAL = re.compile(
+    r"(?:f|fo?etal)?(?:rri?|ibi|(?:rr|nn|(?:inter)?beat|beattobeat)intervals?|heartperiod)"
+    rf"(?:in)?(?:{_TIME_UNITS['ms']}|{_TIME_UNITS['s']})?"
+)
+_COUNTDOWN = re.compile(
+    r"(?:before|to|until|till|prior[\W_]?to)[\W_]?(?:the[\W_]?)?(?:delivery|birth|end)|remaining|count[\W_]?down",
+    re.I,
+)
+_RECORD = re.compile(r"(?:rec|record|recording|ctg|trace|file)(?:id|name|no|nr|num|number)?|id")
 _RATE = re.compile(r"(?:fs|sr|srate|sfreq|sampl(?:e|ing)(?:rate|freq(?:uency)?))(?:hz)?|(?:rate)?hz|rate")
 _COMMENT = re.compile(r"\s(?:#|//).*")
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _TITLES.items()}
@@ -52,6 +63,26 @@ _FEATURES = re.compile(
 
 def has_role(title: str, role: Role) -> bool:
     return any(_PATTERNS[role].fullmatch(key) for key in _keys(title))
+
+
+def is_interval(title: str, *, with_fhr: bool = False) -> bool:
+    """Whether it names the intervals between beats. `with_fhr` lets `FHR (ms)` count."""
+    return any(map(_INTERVAL.fullmatch, _keys(title))) or (with_fhr and has_role(title, "fhr"))
+
+
+def is_index(title: str) -> bool:
+    """Whether pandas or R gives this title to the labels of the rows."""
+    return title == INDEX_TITLE or title_key(title) in ("", "unnamed0")
+
+
+def counts_down(title: str) -> bool:
+    """Whether it names the time that is left, as `minutes before birth` does."""
+    rest = _COUNTDOWN.sub("", title[:200])
+    return rest != title[:200] and (has_role(rest, "time") or not title_key(rest))
+
+
+def names_records(title: str) -> bool:
+    return bool(_RECORD.fullmatch(title_key(title)))
 
 
 def is_rate(name: str) -> bool:
@@ -72,6 +103,8 @@ def columns_for(role: Role, titles: Sequence[str], options: ReadOptions, advice:
         usual = [position for position, title in enumerate(titles) if has_role(title, role)]
         if role == "uc" and not usual:
             return [i for i, title in enumerate(titles) if any(map(_RARER_UC.fullmatch, _keys(title)))]
+        if role == "fhr" and not usual:  # beside an FHR, RR is the mother's breathing or blood pressure
+            return [i for i, title in enumerate(titles) if is_interval(title)]
         return usual
     if role != "fhr" and str(choice).lower() == NO_COLUMN:
         return []
@@ -91,8 +124,29 @@ def chosen_columns(option: str, titles: Sequence[str], options: ReadOptions, adv
     return chosen
 
 
+def no_fhr(problem: str, titles: Sequence[str], options: ReadOptions, advice: str = "") -> InputError:
+    """The refusal of a file in which no title names the FHR. It never suggests the contractions or the times."""
+    uc = columns_for("uc", titles, options)
+    others = [
+        at
+        for at, title in enumerate(titles)
+        if at not in uc and not (has_role(title, "time") or names_records(title) or title == INDEX_TITLE)
+    ]
+    if uc and not any(titles[at] for at in others):
+        return InputError(
+            f"it holds only UC ({quote_titles(titles)}), and no heart rate. If the FHR lies in another file, "
+            "join the two on their times, as one file with the columns time, FHR and UC."
+        )
+    example = options.spell("fhr_column", next((at for at in others if at), 0) + 1)
+    return InputError(
+        f"{problem} {quote_titles(titles) or 'no names'}. If one holds the heart rate signal, give its title "
+        f"or position, as in {example}.{advice}"
+    )
+
+
 def time_unit_of(title: str) -> str | None:
     """The unit in `Time (ms)`, `time_s` or `Seconds`."""
+    title = _COUNTDOWN.sub("", title[:200])
     for key in [*map(title_key, _BRACKETS.findall(title)), *_keys(title)]:
         for unit, pattern in _TIME_UNITS.items():
             if re.fullmatch(rf"(?:{_TIME})?(?:in)?(?:{pattern})", key) and key != "times":

@@ -5,13 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ctgexp.data.readers.channels import Signals, named_signals
+from ctgexp.data.readers.channels import Signals, Stored, named_signals
 from ctgexp.data.readers.files import read_bytes
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.record import FS
 from ctgexp.data.resampling import refuse_long
 from ctgexp.errors import InputError
-from ctgexp.types import Signal
 
 # One sample. They follow a timestamp, at 4 Hz.
 LAYOUTS = {
@@ -36,8 +35,8 @@ def read_fhrma(path: Path, options: ReadOptions) -> Signals:
     samples = np.frombuffer(content, layout, offset=_TIMESTAMP_BYTES)
     names = [name for name in _STEPS_PER_UNIT if name in (layout.names or ())]
 
-    def load(positions: Sequence[int]) -> list[Signal]:
-        return [samples[names[at]] / _STEPS_PER_UNIT[names[at]] for at in positions]
+    def load(positions: Sequence[int]) -> list[Stored]:
+        return [(samples[names[at]] / _STEPS_PER_UNIT[names[at]], FS, "") for at in positions]
 
     return named_signals(names, load, options, _REMEDY)
 

@@ -8,13 +8,15 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
+from itertools import islice
 from typing import Any
 
-from ctgexp.data.readers.files import MAX_BYTES, read_bytes, refuse_large, refusing_damage
+from ctgexp.data.readers.files import MAX_BYTES, refuse_large, refuse_many, refusing_damage
 from ctgexp.errors import InputError
 
 _HEADER_BYTES = 128
+_MOST_PARTS = 750_000  # each becomes an object. Enough for 48 hours of times as text
+_PARTS = "variables, cells and fields"
 _MATRIX, _COMPRESSED = 14, 15
 _VALUE_TYPES = {*range(1, 8), 9, 12, 13, 16, 17, 18}
 _CHAR, _SPARSE = 4, 5  # classes. Cells, structs and objects come before them, and numbers after
@@ -23,10 +25,9 @@ _ELEMENTS = dict.fromkeys((_CHAR, *range(6, 16)), 4) | {_SPARSE: 6}
 _COMPLEX = 0x800  # the flag that adds one more
 
 
-def read_variables(path: Path) -> dict[str, Any]:
+def read_variables(content: bytes) -> dict[str, Any]:
     from scipy.io.matlab import loadmat, matfile_version
 
-    content = read_bytes(path)
     if content.startswith(b"MATLAB 7.3"):
         raise InputError("it is a MATLAB 7.3 file. Save it again with save(file, '-v7'), or as CSV.")
     with refusing_damage("it is not a sound MATLAB file ({}). Save it again with save(file, '-v7')."):
@@ -37,15 +38,17 @@ def read_variables(path: Path) -> dict[str, Any]:
 
 
 def _check(content: bytes) -> None:
-    order, unpacked = "<" if content[126:_HEADER_BYTES] == b"IM" else ">", 0
+    order, unpacked, parts = "<" if content[126:_HEADER_BYTES] == b"IM" else ">", 0, 0
     for kind, body in _elements(memoryview(content)[_HEADER_BYTES:], order, padded=False):
         if kind == _COMPRESSED:
             inner = zlib.decompressobj().decompress(body, MAX_BYTES + 1 - unpacked)
             unpacked += len(inner)
             refuse_large(unpacked, "unpacked, it holds over")
             kind, body = next(_elements(memoryview(inner), order))
+        parts += 1
+        refuse_many(parts, _PARTS, _MOST_PARTS)
         if kind == _MATRIX:
-            _check_matrix(body, order)
+            parts = _check_matrix(body, order, parts)
 
 
 def _elements(data: memoryview, order: str, *, padded: bool = True) -> Iterator[tuple[int, memoryview]]:
@@ -63,9 +66,10 @@ def _elements(data: memoryview, order: str, *, padded: bool = True) -> Iterator[
             at += 8 + size + (-size % 8 if padded else 0)
 
 
-def _check_matrix(data: memoryview, order: str) -> None:
-    if not (elements := list(_elements(data, order))):
-        return
+def _check_matrix(data: memoryview, order: str, parts: int) -> int:
+    """Check a variable and all that it holds, and add its cells and fields to the count of `parts`."""
+    if not (elements := list(islice(_elements(data, order), _MOST_PARTS + 9))):
+        return parts
     (flags,) = struct.unpack_from(f"{order}I", elements[0][1])
     held, kinds = flags & 0xFF, {kind for kind, _ in elements}
     if held in _ELEMENTS:
@@ -75,8 +79,12 @@ def _check_matrix(data: memoryview, order: str) -> None:
     if held <= _CHAR:  # SciPy makes room for these before it reads them
         shape = struct.unpack(f"{order}{len(elements[1][1]) // 4}i", elements[1][1])
         sound &= len(shape) > 1 and 0 <= math.prod(shape) <= len(data)
+        if sound and held < _CHAR:
+            parts += max(math.prod(shape), len(elements) - 5)
+    refuse_many(max(parts, len(elements)), _PARTS, _MOST_PARTS)
     if not sound or len(elements[0][1]) != 8:
         raise ValueError("a variable is damaged")
     for kind, body in elements:
         if kind == _MATRIX:
-            _check_matrix(body, order)
+            parts = _check_matrix(body, order, parts)
+    return parts

@@ -14,11 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ctgexp.data.readers.channels import Signals, at_4_hz, named_signals
-from ctgexp.data.readers.files import decode, read_bytes, refuse_large, refuse_long_lines
+from ctgexp.data.readers.channels import Signals, Stored, named_signals
+from ctgexp.data.readers.files import decode, read_bytes, refuse_large, refuse_long_lines, refuse_many
 from ctgexp.data.readers.formats.wfdb_header import BYTES_PER_SAMPLE, WfdbHeader, parse_header
 from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.titles import columns_for
 from ctgexp.data.resampling import refuse_long
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
@@ -55,8 +54,7 @@ def read_wfdb(path: Path, options: ReadOptions) -> Signals:
     signals = named_signals(
         names, partial(_decode, header, _count_frames(header, files), files), options, _REMEDY
     )
-    rate = header.rate * header.channels[columns_for("fhr", names, options)[0]].per_frame
-    return replace(signals, rate=rate, meta=header.meta)
+    return replace(signals, meta=header.meta)
 
 
 def _in_either_case(path: Path) -> Path | None:
@@ -101,21 +99,24 @@ def _count_frames(header: WfdbHeader, files: dict[str, Path]) -> int:
     return frames
 
 
-def _decode(header: WfdbHeader, frames: int, files: dict[str, Path], wanted: Sequence[int]) -> list[Signal]:
-    """These channels in their physical units, at 4 Hz."""
+def _decode(header: WfdbHeader, frames: int, files: dict[str, Path], wanted: Sequence[int]) -> list[Stored]:
+    """These channels in their physical units."""
+    channels = [header.channels[position] for position in wanted]
+    refuse_many(frames * sum(channel.per_frame for channel in channels), "samples of FHR and UC")
     usual = len(files) == 1 and all((c.format, c.per_frame, c.skew) == (16, 1, 0) for c in header.channels)
     with np.errstate(all="ignore"):
         decoded = (_by_numpy if usual else _by_wfdb)(header, frames, files, list(wanted))
-    rates = [header.rate * header.channels[position].per_frame for position in wanted]
-    return [at_4_hz(values, rate, _REMEDY) for values, rate in zip(decoded, rates, strict=True)]
+    return [(x, header.rate * c.per_frame, c.unit) for x, c in zip(decoded, channels, strict=True)]
 
 
 def _by_numpy(header: WfdbHeader, frames: int, files: dict[str, Path], wanted: list[int]) -> list[Signal]:
     """Plain 16-bit frames, as in CTU-UHB: wfdb takes longer to load than hundreds of these take to read."""
     channels = header.channels
     stored = np.fromfile(files[channels[0].file], "<i2", frames * len(channels), offset=channels[0].offset)
-    digital = np.where(stored == _INVALID, np.nan, stored).reshape(frames, -1)
-    return [(digital[:, at] - channels[at].baseline) / channels[at].gain for at in wanted]
+    digital = [
+        np.where(values == _INVALID, np.nan, values) for values in stored.reshape(frames, -1).T[wanted]
+    ]
+    return [(x - channels[at].baseline) / channels[at].gain for x, at in zip(digital, wanted, strict=True)]
 
 
 def _by_wfdb(header: WfdbHeader, frames: int, files: dict[str, Path], wanted: list[int]) -> list[Signal]:

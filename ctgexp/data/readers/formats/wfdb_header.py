@@ -20,7 +20,7 @@ _RECORD_LINE = re.compile(
 _SIGNAL_LINE = re.compile(
     r"(?P<file>\S+) (?P<format>\d{1,3})(?:x(?P<per_frame>[1-9]\d{0,3}))?(?::(?P<skew>\d{1,9}))?"
     r"(?:\+(?P<offset>\d{1,9}))?(?: (?P<gain>-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
-    r"(?:\((?P<baseline>-?\d{1,10})\))?(?:/\S*)?"
+    r"(?:\((?P<baseline>-?\d{1,10})\))?(?:/(?P<unit>\S*))?"
     r"(?P<numbers>(?: -?\d{1,10}(?!\S)){0,5})(?: (?P<name>.*))?)?",
     re.A,
 )
@@ -31,6 +31,7 @@ _FOLDERS = re.compile(r"^(?!.*(?:\.\.|://)).*[/\\]")
 @dataclass(frozen=True)
 class Channel:
     name: str
+    unit: str
     file: str
     format: int
     per_frame: int
@@ -84,6 +85,7 @@ def _channel(line: str) -> Channel:
     _resolution, zero, first_value = f"{parts['numbers'] or ''} 0 0 0".split()[:3]
     return Channel(
         name=parts["name"] or "",
+        unit=parts["unit"] or "",
         file=_FOLDERS.sub("", parts["file"]),
         format=int(parts["format"]),
         per_frame=int(parts["per_frame"] or 1),

@@ -9,6 +9,7 @@ from itertools import islice, zip_longest
 from ctgexp.data.fields import RANGES, field_name
 from ctgexp.data.readers import record_id
 from ctgexp.data.readers.options import ReadOptions
+from ctgexp.data.readers.tables.binary_tables import INDEX_TITLE
 from ctgexp.data.readers.tables.grids import Grid, find_titles, quote_titles
 from ctgexp.data.readers.tables.workbooks import Row
 from ctgexp.data.readers.titles import chosen_columns, is_named
@@ -50,7 +51,7 @@ def find_table(grids: list[Grid], options: ReadOptions, ids: Ids) -> tuple[Grid,
     grids = [grid for grid in grids if (grid.sheet or "").lower() == "outcomes"] or grids
     try:
         found = find_titles(grids, partial(_known_titles, options, True), options)
-        if not (found and _count_values(found[0].head[found[1]])):
+        if not (found and count_values(found[0].head[found[1]])):
             turned = next(filter(None, (_transposed(grid, ids) for grid in grids if not grid.spaced)), None)
             found = (turned, 0) if turned else found
         found = found or find_titles(grids, partial(_known_titles, options, False), options)
@@ -85,6 +86,7 @@ def find_ids(titles: Row, rows: Sequence[Row], options: ReadOptions, ids: Ids) -
     rarer = [at for at, title in enumerate(titles) if _RARER_ID_TITLE.fullmatch(title_key(title))]
     untitled = title_key(titles[0]) in ("", "unnamed0")  # the index of pandas and R
     index = [0] if untitled and any(column(0)) and not _numbers_rows(column(0)) else []
+    index += [at for at, title in enumerate(titles) if title == INDEX_TITLE and not _numbers_rows(column(at))]
     for position in [*sure, titled, *rarer, *index]:
         if position is not None:
             return position
@@ -116,16 +118,16 @@ def _name_files(names: Sequence[str], ids: Ids) -> bool:
     return 2 * distinct > min(len(given), len(ids)) and 1.25 * distinct >= len(matches)
 
 
-def _count_values(row: Row) -> int:
+def count_values(row: Row) -> int:
     return sum(field_name(title) in _VALUE_TITLES or title_key(title) in _VALUE_TITLES for title in row)
 
 
 def _known_titles(options: ReadOptions, with_id: bool, row: Row) -> int:
     has_id = id_position(row) is not None or any(is_named(title, options.id_column) for title in row)
     if with_id:
-        return has_id * (1 + _count_values(row))
+        return has_id * (1 + count_values(row))
     rarer = any(_RARER_ID_TITLE.fullmatch(title_key(title)) for title in row)
-    return rarer + _count_values(row) if len(row) > 1 else 0
+    return rarer + count_values(row) if len(row) > 1 else 0
 
 
 def _above_ids(grids: Sequence[Grid], ids: Ids) -> tuple[Grid, int] | None:
@@ -149,12 +151,10 @@ def _transposed(grid: Grid, ids: Ids) -> Grid | None:
         return None
     top, *below = (row for row in grid.head[start:] if row)
     side = [row[0] for row in below]
-    if any(_count_values(row[1:]) or id_position(row[1:]) is not None for row in (top, *below[:3])):
+    if any(count_values(row[1:]) or id_position(row[1:]) is not None for row in (top, *below[:3])):
         return None
     by_ids = _name_files([id_in(cell, ids) for cell in top[1:]], ids)
-    if _name_files([id_in(cell, ids) for cell in side], ids) or not (
-        (by_ids and side) or _count_values(side)
-    ):
+    if _name_files([id_in(cell, ids) for cell in side], ids) or not ((by_ids and side) or count_values(side)):
         return None
     rows = [row for row in grid.rows(start) if any(row) and not is_remark(row)]
     lines = [list(line) for line in zip_longest(*rows, fillvalue="")]

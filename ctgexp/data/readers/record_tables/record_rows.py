@@ -6,10 +6,18 @@ from pathlib import Path
 
 from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.record_tables.record_ids import Ids, find_ids, find_table, id_in, is_remark
-from ctgexp.data.readers.tables.grids import Grid, open_grids
+from ctgexp.data.readers.record_tables.record_ids import (
+    Ids,
+    count_values,
+    find_ids,
+    find_table,
+    id_in,
+    is_remark,
+)
+from ctgexp.data.readers.tables.grids import Grid, open_grids, quote_titles
 from ctgexp.data.readers.tables.thousands import without_thousands
-from ctgexp.data.readers.tables.workbooks import Row
+from ctgexp.data.readers.tables.workbooks import UNSAVED, Row
+from ctgexp.data.readers.titles import names_records
 from ctgexp.errors import InputError
 from ctgexp.system.console import warn
 
@@ -56,6 +64,14 @@ def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRo
             for number, cells in enumerate(grid.rows(position + 1), position + 2)
             if any(map(str.strip, cells)) and not is_remark(cells)
         }
+        unsaved = [
+            title
+            for at, title in enumerate(titles)
+            if at in grid.unsaved or (grid.unsaved and grid.transposed)
+        ]
+        for title in unsaved:
+            if not grid.transposed and (count_values([title]) or names_records(title) or title == "fold"):
+                raise InputError(f"its column {title} {UNSAVED}")
         id_at, rows, begun = find_ids(titles, list(lines.values()), options, ids), [], False
         for number, cells in lines.items():
             row = _record_row(number, cells, grid, len(titles), id_at, ids)
@@ -64,6 +80,8 @@ def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRo
                 rows.append(row)
         if not begun:
             raise InputError("no row under its titles names a record.")
+    if unsaved:
+        warn(f"{file.name}: values under {quote_titles(unsaved)} may be read as unknown, since it {UNSAVED}")
     texts = (text for row in rows for text in row.cells)
     if grid.advice and (name := next((text for text in texts if not text.isascii()), None)):
         warn(f"{file.name} is not Unicode, and was read as cp1252, giving {name[:40]!r}.{grid.advice}")

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -53,22 +54,22 @@ class Cells:
         return values, np.fromiter(map(codes.__getitem__, texts), np.intp, len(texts))
 
 
-def numbers(column: Cells, problem: str) -> Signal:
-    """Parse the cells as numbers, with NaN where one is missing. A comma is a decimal mark."""
+def numbers(column: Cells, problem: str, marker: str = "") -> Signal:
+    """Parse the cells as numbers, with NaN where one is missing or is `marker`. A comma is a decimal mark."""
     if column.values is not None:
         return column.values
     try:
         return np.fromiter(map(float, column.cells), np.float64, len(column.cells))
     except ValueError:
-        values, codes = column.parse_each(column.cells, _number, problem)
+        values, codes = column.parse_each(column.cells, partial(_number, marker.casefold()), problem)
         return np.array(values)[codes]
 
 
-def _number(text: str) -> float | None:
+def _number(marker: str, text: str) -> float | None:
     try:
         return float(text.replace(",", "."))
     except ValueError:
-        return math.nan if is_missing(text) or text.lower() == "none" else parse_number(text)
+        return math.nan if is_missing(text) or text.casefold() in ("none", marker) else parse_number(text)
 
 
 def clock_seconds(column: Cells, dates: Cells | None, unit: str | None) -> Signal:

@@ -1,4 +1,4 @@
-"""Text files and workbooks as rows of text, and where in them the table begins."""
+"""Text files, workbooks and arrays as rows of text, and where in them the table begins."""
 
 import csv
 import io
@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from ctgexp.data.readers.files import decode, read_bytes, refuse_long_lines
 from ctgexp.data.readers.options import ReadOptions
-from ctgexp.data.readers.tables.workbooks import Row, is_workbook, open_sheets
+from ctgexp.data.readers.signatures import identify
+from ctgexp.data.readers.tables.binary_tables import array_rows, npy_columns, parquet_columns
+from ctgexp.data.readers.tables.workbooks import MOST_COLUMNS, Row, open_sheets
 from ctgexp.errors import InputError
 
 _HEAD = 100  # rows that are searched for the titles
-_MOST_COLUMNS = 2000
 _SEPARATORS = "\t;|,"  # the comma comes last, because it may be a decimal mark
 _LETTER = re.compile(r"[^\W\d]")
 # Where spaces separate the cells, these still hold together.
@@ -38,6 +40,7 @@ class Grid:
     separator: str | None = None
     advice: str = ""  # to add to a message that quotes its names
     transposed: bool = False  # its rows are the columns of the file
+    unsaved: frozenset[int] = frozenset()  # the columns that hold formulas without values
 
     @property
     def spaced(self) -> bool:
@@ -48,12 +51,12 @@ class Grid:
     def head(self) -> list[Row]:
         rows = []
         for row in islice(self.rows(0), _HEAD):
-            if any(row[_MOST_COLUMNS:]):
+            if any(row[MOST_COLUMNS:]):
                 raise InputError(
-                    f"it has {len(row):,} columns, and the limit is {_MOST_COLUMNS:,}. "
+                    f"it has {len(row):,} columns, and the limit is {MOST_COLUMNS:,}. "
                     "Samples go down the rows, with one file a recording."
                 )
-            rows.append(row[:_MOST_COLUMNS])
+            rows.append(row[:MOST_COLUMNS])
         return rows
 
     def fit(self, row: Row, width: int) -> Row:
@@ -70,13 +73,24 @@ class Grid:
 def open_grids(path: Path, options: ReadOptions, *, as_shown: bool = False) -> list[Grid]:
     """Open a file's sheets as text. `as_shown` keeps the leading zeros that a cell's format gives."""
     content = read_bytes(path)
-    if is_workbook(content):
-        return [Grid(rows, name) for name, rows in open_sheets(content, options, as_shown).items()]
+    found = identify(content) or {".npy": "npy", ".parquet": "parquet"}.get(path.suffix.lower())
+    if found == "xlsx":
+        sheets = open_sheets(content, options, as_shown)
+        return [Grid(rows, name, unsaved=unsaved) for name, (rows, unsaved) in sheets.items()]
+    if found in ("npy", "parquet"):
+        titles, arrays = (npy_columns if found == "npy" else parquet_columns)(content)
+        return [array_grid(titles, arrays, path.name, len(arrays[0]) if arrays else 0)]
+    if found:
+        raise InputError(f"it is in the format {found.upper()}, and is no table. Save it as CSV or xlsx.")
     refuse_long_lines(content)
     text, advice = decode(content, options)
     utf8 = text.encode(errors="replace")  # a StringIO would take four bytes a character
     cut = [Grid(partial(_separated, utf8, mark), None, utf8, mark, advice) for mark in _SEPARATORS]
     return [*cut, Grid(partial(_spaced, utf8), None, utf8, None, advice)]
+
+
+def array_grid(titles: Row, arrays: Sequence[Any], name: str, length: int) -> Grid:
+    return Grid(partial(array_rows, titles, arrays, length), name)
 
 
 def find_titles(

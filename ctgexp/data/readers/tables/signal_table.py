@@ -1,4 +1,4 @@
-"""A recording as a table with one row a sample: CSV, TSV, text or xlsx."""
+"""A recording as a table with one row a sample: CSV, TSV, text, xlsx, Parquet or npy."""
 
 import re
 from collections.abc import Iterator
@@ -8,33 +8,32 @@ from pathlib import Path
 
 import numpy as np
 
-from ctgexp.data.readers.channels import (
-    HEART_RATES,
-    LARGEST,
-    Signals,
-    add_maternal,
-    doubt_unused,
-    one_signal,
-    refuse_no_heart_rate,
-    typical,
-)
+from ctgexp.data.readers.channels import LARGEST, Signals, add_maternal, doubt_unused, one_signal
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.tables.cells import Cells, numbers
+from ctgexp.data.readers.tables.clocks import table_clock
 from ctgexp.data.readers.tables.grids import open_grids
+from ctgexp.data.readers.tables.layouts import refuse_stacked
 from ctgexp.data.readers.tables.plain_numbers import plain_columns
 from ctgexp.data.readers.tables.stray_rows import doubt_blanks, refuse_totals
 from ctgexp.data.readers.tables.table_columns import TableColumns, find_columns
-from ctgexp.data.readers.tables.timing import sample_times
-from ctgexp.data.readers.tables.workbooks import Row
+from ctgexp.data.readers.tables.workbooks import UNSAVED, Row
 from ctgexp.data.readers.titles import Role, time_unit_of
+from ctgexp.data.readers.units import (
+    HEART_RATES,
+    Converter,
+    pressure_unit,
+    refuse_no_heart_rate,
+    typical,
+    unit_advice,
+)
 from ctgexp.data.record import FS
-from ctgexp.data.resampling import MAX_HOURS, on_clock, refuse_long
-from ctgexp.data.spelling import is_missing
+from ctgexp.data.resampling import MAX_HOURS
+from ctgexp.data.spelling import is_missing, parse_number
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
 _RDSAMP_GAIN = 100  # CTU-UHB's raw values are hundredths, at 4 Hz
-_RDSAMP_MISSING = -32768
 _DIGIT = re.compile(r"\d")
 _FEWEST_COUNTED = 60  # rows: no heart rate climbs by exactly 1 bpm for so long
 _MOST_EMPTY_ROWS = 3_000_000
@@ -48,58 +47,81 @@ def read_signal_table(path: Path, options: ReadOptions) -> Signals:
 
 
 def read_columns(layout: TableColumns, options: ReadOptions) -> Signals:
-    if layout.time is None and options.rate is None:
-        raise InputError(
-            f"it has no time column, which leaves the rate open. Give it in Hz, as in "
-            f"{options.spell('rate', 4)}, or name the column of times: {options.spell('time_column', 1)}."
-        )
+    doubts = _doubt_context(layout, options)
     plain = plain_columns(layout)
     for columns in [plain] if plain else _growing_columns(layout):
-        fhr, uc = _signal("fhr", layout, columns, options), _signal("uc", layout, columns, options)
-        refuse_totals(columns[layout.fhr[0]], fhr)
-        raw = _is_rdsamp(layout, columns, fhr)
-        times, period, doubts = _times(layout, columns, options, raw)
-    if layout.time is None:
+        for position in layout.ids:
+            refuse_stacked(columns[position])
+        stored = {at: _stored(columns[at], options) for at in layout.fhr + layout.uc}
+        for position in layout.fhr:
+            refuse_totals(columns[position], stored[position])
+        raw = _is_rdsamp(layout, columns, np.concatenate([stored[at] for at in layout.fhr]))
+        convert = Converter(options, options.scale or (_RDSAMP_GAIN if raw else 1), options.fhr_scale)
+        fhr, uc = _signal("fhr", layout, stored, convert), _signal("uc", layout, stored, convert)
+        intervals = convert.intervals(layout.titles[layout.fhr[0]], stored[layout.fhr[0]])
+        clock = table_clock(layout, columns, options, fhr, intervals, FS if raw else None)
+    if layout.time is None and intervals is None:
         doubts += doubt_blanks([columns[position] for position in layout.fhr + layout.uc], fhr)
     if not any(layout.titles) and options.fhr_column is None and typical(uc) > typical(fhr):
         raise InputError(
             "its columns have no titles, and the last looks more like the heart rate than the one before it. "
             f"Say which it is, as in {options.spell('fhr_column', layout.uc[0] + 1)}."
         )
-    if len(fhr) > _FEWEST_COUNTED and (np.diff(fhr[1:]) == 1).all():
+    if len(fhr) > _FEWEST_COUNTED and (np.diff(stored[layout.fhr[0]][1:]) == 1).all():
         raise InputError(
             f"{layout.name(layout.fhr[0])} counts the rows, and is no heart rate. Positions count from 1, "
             f"with that column: try {options.spell('fhr_column', layout.fhr[0] + 2)}."
         )
-    scale = options.scale or (_RDSAMP_GAIN if raw else 1)
-    fhr, uc = fhr / scale, np.where(uc == _RDSAMP_MISSING, np.nan, uc) / scale
-    refuse_no_heart_rate(
-        fhr,
-        f"If 15050 means 150.5 bpm, set {options.spell('scale', 100)}; "
-        f"if another column holds the FHR, give it, as in {options.spell('fhr_column', 2)}.",
-    )
-    order = slice(None, None, -1 if times[0] > times[-1] else 1)
+    refuse_no_heart_rate(fhr, unit_advice(fhr, options))
+    fhr, uc = clock.at_4_hz(fhr, uc)
+    signals = Signals(fhr, uc, rate=1 / clock.period, doubts=doubts + clock.doubts)
 
-    def clocked(*signals: Signal) -> list[Signal]:
-        return on_clock(times[order], period, [values[order] for values in signals])
+    def maternal() -> Signal:
+        values = stored | {at: _stored(columns[at], options) for at in layout.mhr}
+        return clock.at_4_hz(_signal("mhr", layout, values, convert))[0]
 
-    fhr, uc = clocked(fhr, uc)
-    signals = Signals(fhr, uc, rate=1 / period, doubts=doubts)
     if layout.mhr:
-        add_maternal(signals, lambda: clocked(_signal("mhr", layout, columns, options) / scale)[0], options)
+        add_maternal(signals, maternal, options)
     if np.isnan(uc).all():
         doubt_unused(signals, layout.spare(), options)
+    signals.doubts += dict.fromkeys(convert.doubts)
     return signals
 
 
-def _signal(role: Role, layout: TableColumns, columns: Columns, options: ReadOptions) -> Signal:
-    channels, problem = [], "which is not a measurement. Missing signal is written as 0, a blank, NaN or -."
-    for position in getattr(layout, role):
-        values = numbers(columns[position], problem)
-        if (huge := np.abs(values) > LARGEST).any():
-            raise columns[position].refusal(int(huge.argmax()), problem)
-        channels.append((layout.choice(position), values))
-    return one_signal(role, channels, len(columns[layout.fhr[0]].cells), options)
+def _doubt_context(layout: TableColumns, options: ReadOptions) -> list[str]:
+    """Warn of what the cells do not show: formulas without values, and a unit above the titles."""
+    doubts = []
+    for position in sorted(at for at in layout.grid.unsaved if at < len(layout.titles)):
+        if position in (*layout.fhr, layout.time):
+            raise InputError(f"its column {layout.name(position)} {UNSAVED}")
+        if position in layout.used or not (layout.uc or options.uc_column):
+            doubts.append(f"its column {layout.name(position)} is read as missing where it {UNSAVED}")
+    above = (pressure_unit(" ".join(row)) for row in layout.grid.head[: max(layout.start - 1, 0)])
+    unit = next((unit for unit in above if unit == "kPa"), None)
+    if unit and layout.uc and not (options.uc_unit or pressure_unit(layout.titles[layout.uc[0]])):
+        doubts.append(
+            f"a row above its titles mentions {unit}, but its UC is not converted. Give its unit: "
+            f"{options.spell('uc_unit', unit)} or {options.spell('uc_unit', 'mmHg')}."
+        )
+    return doubts
+
+
+def _stored(column: Cells, options: ReadOptions) -> Signal:
+    problem = (
+        "which is not a measurement. Missing signal is written as 0, a blank, NaN or -. "
+        f"Name any other marker, as in {options.spell('missing', 'lost')}."
+    )
+    values = numbers(column, problem, str(options.missing or ""))
+    if (huge := (np.abs(values) > LARGEST) & (values != (parse_number(str(options.missing)) or 0))).any():
+        raise column.refusal(int(huge.argmax()), problem)
+    return values
+
+
+def _signal(role: Role, layout: TableColumns, stored: dict[int, Signal], convert: Converter) -> Signal:
+    channels = [
+        (layout.choice(at), convert(role, layout.titles[at], stored[at])) for at in getattr(layout, role)
+    ]
+    return one_signal(role, channels, len(stored[layout.fhr[0]]), convert.options)
 
 
 def _is_rdsamp(layout: TableColumns, columns: Columns, fhr: Signal) -> bool:
@@ -113,20 +135,9 @@ def _is_rdsamp(layout: TableColumns, columns: Columns, fhr: Signal) -> bool:
     )
 
 
-def _times(
-    layout: TableColumns, columns: Columns, options: ReadOptions, raw: bool
-) -> tuple[Signal, float, list[str]]:
-    if layout.time is not None:
-        dates = None if layout.date is None else columns[layout.date]
-        return sample_times(columns[layout.time], dates, options, counts_at=FS if raw else None)
-    count, period = len(columns[layout.fhr[0]].cells), 1 / (options.rate or FS)
-    refuse_long(count * period)
-    return np.arange(count, dtype=np.float64) * period, period, []
-
-
 def _growing_columns(layout: TableColumns) -> Iterator[Columns]:
     """The columns in use. A long file also gives its beginning, so that it can be refused before its end."""
-    used = {*layout.fhr, *layout.uc, *layout.mhr, layout.time, layout.date}
+    used = {*layout.used, *layout.ids, layout.index}
     cells: dict[int, list[str]] = {position: [] for position in used if position is not None}
     rows, width = layout.grid.rows(layout.start), len(layout.titles)
     empty: list[int] = []  # rows that hold nothing, or only a comment

@@ -8,8 +8,10 @@ from itertools import filterfalse, islice, pairwise
 from typing import Any
 
 from ctgexp.data.readers import titles as vocabulary
+from ctgexp.data.readers.files import ONE_FILE_EACH
 from ctgexp.data.readers.options import NO_COLUMN, ReadOptions
 from ctgexp.data.readers.tables.grids import Grid, find_titles, quote_titles, refuse_several_sheets
+from ctgexp.data.readers.tables.layouts import may_tell_recordings, refuse_other_layouts
 from ctgexp.data.readers.tables.workbooks import Row
 from ctgexp.data.readers.titles import ROLES, Role, columns_for, has_role, is_named
 from ctgexp.data.spelling import is_missing, parse_number, title_key
@@ -17,6 +19,7 @@ from ctgexp.errors import InputError
 
 _MAIN_ROLES: tuple[Role, ...] = ("fhr", "uc", "time")
 _BEST_TIMES = ("ms", "s", None, "min", "samples", "h", "d", "us", "ns")  # by unit, where a table has several
+_FEWEST_RISING = 20  # rows: no signal rises for so long
 _CLOCK = re.compile(r"['\[ ]*(?:\d[-/.\w]*[ T])?\d+:\d\d(?:[:.,+-]\d+)*(?: ?[ap]m|z| [\d/]+)?['\] ]*", re.I)
 
 
@@ -30,6 +33,18 @@ class TableColumns:
     mhr: list[int]
     time: int | None
     date: int | None = None
+    index: int | None = None  # in a table without times, a column that may place the rows all the same
+
+    @property
+    def used(self) -> set[int]:
+        return {at for at in (*self.fhr, *self.uc, *self.mhr, self.time, self.date) if at is not None}
+
+    @property
+    def ids(self) -> list[int]:
+        """The other columns that may say which recording a row belongs to."""
+        return [
+            at for at, title in enumerate(self.titles) if may_tell_recordings(title) and at not in self.used
+        ]
 
     def name(self, position: int) -> str:
         return self.titles[position] or f"column {position + 1}"
@@ -41,7 +56,7 @@ class TableColumns:
 
     def spare(self) -> dict[int, str]:
         """The titles of the unused columns that may hold a signal, by position."""
-        used, rows = {*self.fhr, *self.uc, *self.mhr, self.time, self.date}, self.grid.head[self.start :]
+        used, rows = {*self.used, self.index}, self.grid.head[self.start :]
         found = {}
         for position, title in enumerate(self.titles):
             cells = [] if position in used else [row[position] for row in rows if len(row) > position]
@@ -54,6 +69,7 @@ class TableColumns:
 
 
 def find_columns(grids: Sequence[Grid], options: ReadOptions) -> TableColumns:
+    refuse_other_layouts(grids, options)
     if found := find_titles(grids, partial(_known_titles, options), options):
         return titled_columns(*found, options)
     grid, start = _find_numbers(grids, options)
@@ -107,21 +123,37 @@ def titled_columns(grid: Grid, position: int, options: ReadOptions) -> TableColu
             "A recording is the heart rate itself, with one row a sample."
         )
     if not fhr:
+        raise vocabulary.no_fhr("no column is titled FHR: it has", titles, options, grid.advice)
+
+    def cells(position: int) -> list[str]:
+        return ["".join(row[position : position + 1]) for row in grid.head[start:] if any(row)]
+
+    if any(cell.startswith("[") and len(cell.split(",")) + len(cell.split()) > 4 for cell in cells(fhr[0])):
         raise InputError(
-            f"no column is titled FHR: it has {quote_titles(titles)}. If one holds the heart rate signal, "
-            f"with one row a sample, give its title or position, as in {options.spell('fhr_column', 2)}."
-            f"{grid.advice}"
+            f"each cell under {titles[fhr[0]]} holds a list of samples. Samples go down the rows. {ONE_FILE_EACH}"
         )
     date = next((i for i, title in enumerate(titles) if title_key(title) == "date"), None)
     if not times and date is not None and options.time_column is None:
-        times = [date] if any(":" in "".join(row[date : date + 1]) for row in grid.head[start:]) else []
+        times = [date] if any(":" in cell for cell in cells(date)) else []
+    index = None
+    if not times and options.time_column is None:
+        free = [i for i in range(len(titles)) if i not in fhr + uc + mhr]
+        times = [i for i in free if vocabulary.counts_down(titles[i]) and len(set(cells(i))) > 1]
+        index = None if times else next((i for i in free if _may_be_index(titles[i], i, cells(i))), None)
 
     def preference(position: int) -> int:
         return _BEST_TIMES.index(vocabulary.time_unit_of(titles[position]))
 
     time = min((i for i in times if i not in fhr), key=preference, default=None)
     uc, mhr = [i for i in uc if i not in fhr], [i for i in mhr if i not in fhr + uc]
-    return TableColumns(grid, start, titles, fhr, uc, mhr, time, date)
+    return TableColumns(grid, start, titles, fhr, uc, mhr, time, date, index)
+
+
+def _may_be_index(title: str, position: int, cells: Sequence[str]) -> bool:
+    if vocabulary.is_index(title):
+        varies = len(set(cells)) > 1 and not any(map(is_missing, cells)) and _count_values(list(cells)) > 0
+        return varies and (bool(title) or position == 0)
+    return len(cells) >= _FEWEST_RISING and _count_values(list(cells)) == len(cells) and _rises(cells)
 
 
 def _find_numbers(grids: Sequence[Grid], options: ReadOptions) -> tuple[Grid, int]:

@@ -1,42 +1,82 @@
 """Working out from a column of times when each sample was taken."""
 
 import re
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from ctgexp.data.readers.files import ONE_FILE_EACH
 from ctgexp.data.readers.options import NO_COLUMN, RATES, SAME_RATE, SECONDS_IN, USUAL_RATES, ReadOptions
 from ctgexp.data.readers.tables.cells import Cells, clock_seconds, numbers
-from ctgexp.data.readers.titles import time_unit_of
+from ctgexp.data.readers.titles import counts_down, time_unit_of
 from ctgexp.data.record import FS
-from ctgexp.data.resampling import JUMP, refuse_long
+from ctgexp.data.resampling import JUMP, on_clock, refuse_long
+from ctgexp.data.spelling import title_key
 from ctgexp.errors import InputError
-from ctgexp.types import Signal
+from ctgexp.types import Mask, Signal
 
 # Times without a unit are seconds or milliseconds if that gives a usual rate.
 _MONITOR_RATES = (1.0, 2.0, FS)  # Another unit counts only if that gives one of these
 _SLOWEST_TICK = 90  # s: a clock in whole minutes still serves
 _LARGEST = 1e19  # above nanoseconds since 1970
 _LARGEST_COUNT = 1e8  # beyond it, whole numbers are seconds since 1970
+_SAME_BEAT = 0.15  # the share by which a step may differ from 60 / FHR, since both are rounded
+
+
+@dataclass(frozen=True)
+class Clock:
+    """When the rows of a table were sampled."""
+
+    times: Signal  # seconds from the earliest row, which may be the last
+    period: float
+    doubts: list[str] = field(default_factory=list)
+    unbroken: Mask | None = None  # the steps from row to row that are single beats, and so no gaps
+
+    def at_4_hz(self, *signals: Signal) -> list[Signal]:
+        order = slice(None, None, -1 if self.times[0] > self.times[-1] else 1)
+        unbroken = None if self.unbroken is None else self.unbroken[order]
+        return on_clock(self.times[order], self.period, [values[order] for values in signals], unbroken)
+
+
+def time_values(column: Cells, dates: Cells | None, unit: str | None) -> Signal:
+    """The numbers in a column of times; seconds, if it shows a clock."""
+    values = (
+        clock_seconds(column, dates, unit) if _is_clock(column) else numbers(column, "which is not a time.")
+    )
+    if (unknown := ~(np.abs(values) < _LARGEST)).any():
+        raise column.refusal(int(unknown.argmax()), "but each sample needs its time.")
+    return values
+
+
+def _is_clock(column: Cells) -> bool:
+    return ":" in column.cells[0] + column.cells[1]
 
 
 def sample_times(
-    column: Cells, dates: Cells | None, options: ReadOptions, *, counts_at: float | None = None
-) -> tuple[Signal, float, list[str]]:
-    """Seconds from the earliest row, the period, and doubts. `counts_at` is the rate of sample numbers."""
+    column: Cells, dates: Cells | None, options: ReadOptions, fhr: Signal, *, counts_at: float | None = None
+) -> Clock:
+    """Read a column of times. `counts_at` is the rate of sample numbers."""
     unit = options.time_unit or time_unit_of(column.title)
-    if is_clock := ":" in column.cells[0] + column.cells[1]:
-        values, unit = clock_seconds(column, dates, unit), "s"
-    else:
-        values = numbers(column, "which is not a time.")
-    if (unknown := ~(np.abs(values) < _LARGEST)).any():
-        raise column.refusal(int(unknown.argmax()), "but each sample needs its time.")
-    whole = not is_clock and not (values % 1).any() and np.abs(values).max() < _LARGEST_COUNT
-    newest_first = values[-1] < values[0] and not (np.diff(values) > 0).any()
-    values = np.abs(values - values[0]) if newest_first else values - values[0]
+    values, is_clock = time_values(column, dates, unit), _is_clock(column)
+    large = np.abs(values).max() >= _LARGEST_COUNT
+    if is_clock or (large and title_key(column.title) == "index" and options.time_unit is None):
+        unit = "s" if is_clock else None  # pandas writes an index of times as milliseconds since 1970
+    whole = not (is_clock or large or (values % 1).any())
+    falling = values[-1] < values[0] and not (np.diff(values) > 0).any()
+    down = (
+        options.time_counts == "down"
+        if options.time_counts
+        else counts_down(column.title) and values.mean() > 0
+    )
+    newest_first = falling != down
+    values = np.abs(values - values[0]) if falling else values - values[0]
     way_out = f"{options.spell('time_column', NO_COLUMN)} and {options.spell('rate', 4)}"
     way_out = f"Correct it, or ignore the times with {way_out}."
     if (back := np.diff(values) < 0).any():
-        raise column.refusal(int(back.argmax()) + 1, f"which is earlier than the row above. {way_out}")
+        row = int(back.argmax()) + 1
+        if row > 1 and (values[row] == 0 or (values[row] < 0 and not is_clock)):
+            raise column.refusal(row, f"so the times start again, as in several recordings. {ONE_FILE_EACH}")
+        raise column.refusal(row, f"which is earlier than the row above. {way_out}")
     if not values[-1]:
         raise column.refusal(len(values) - 1, f"as in every row, so it gives no rate. {way_out}")
 
@@ -56,12 +96,38 @@ def sample_times(
             f"If its unit is wrong, set it, as in {options.spell('time_unit', 'ms')}."
             + (f" If it counts samples, give their rate: {options.spell('rate', 4)}." if only_counts else "")
         )
-    times = _without_jitter(times, period, slack=max(0.9 * period, min(tick * in_seconds, 1.0)))
+    beats = _slow_beats(times, period, fhr)
+    if beats is None:
+        times = _without_jitter(times, period, slack=max(0.9 * period, min(tick * in_seconds, 1.0)))
     if (repeated := np.diff(times) <= 0).any():
         raise column.refusal(int(repeated.argmax()) + 1, f"the same as in the row above. {way_out}")
     in_doubt = only_counts and unit != "samples" and not (options.rate or counts_at)
     doubts = [_both_readings(column, period, options)] if in_doubt else []
-    return (times[-1] - times if newest_first else times), period, doubts
+    if newest_first and options.time_counts is None:
+        told, other = (
+            options.spell("time_counts", way) for way in (("down", "up") if down else ("up", "down"))
+        )
+        doubts.append(
+            f"by {column.title}, its newest row comes first, so the rows are read in reverse. If that is right, "
+            f"give {told}; if the times count {'up' if down else 'down to the birth'}, {other}."
+        )
+    return Clock(times[-1] - times if newest_first else times, period, doubts, beats)
+
+
+def _slow_beats(times: Signal, period: float, fhr: Signal) -> Mask | None:
+    """In a table with one row a beat, the steps that are single beats, if any of them would pass for a gap."""
+    steps = np.diff(times)
+    if not (long := steps > JUMP * period).any():
+        return None
+    lengths = 60 / np.where(fhr > 1, fhr, np.nan)
+    errors = np.fmin(
+        np.abs(steps - lengths[1:]), np.abs(steps - lengths[:-1])
+    )  # a row ends or begins its beat
+    beats = errors <= _SAME_BEAT * steps
+    mostly = 2 * beats.sum() > np.isfinite(errors).sum()
+    # An even clock of 2 Hz also fits a heart at 120 bpm, but fits itself better.
+    uneven = errors[beats].sum() < np.abs(steps - period)[beats].sum()
+    return beats if mostly and uneven and (beats & long).any() else None
 
 
 def _both_readings(column: Cells, period: float, options: ReadOptions) -> str:
