@@ -22,4 +22,4 @@ missing: null  # what marks lost signal besides 0, such as 255
 sheet: null  # of recordings in xlsx
 encoding: null  # of text that is not Unicode, such as cp1251
 id_column: null  # of the outcomes table: the one that names the files
-patient_column: null  # the one that names the mothers, or none
+patient_column: auto  # the one that names the mothers; or none, or auto for any usual title

@@ -129,9 +129,7 @@ class Folder:
     def _with_signal(self, found: Files, listed: Container[str] = ()) -> Files:
         if idle := without_signal(found, self._options(), spared=listed):
             names = _some([found[name][0].name for name in idle])
-            note(
-                f"These hold no FHR that can be read, or are arrays without a row, and are passed over: {names}."
-            )
+            note(f"These hold no FHR that can be read, or have no row, and are passed over: {names}.")
         return {name: files for name, files in found.items() if name not in idle}
 
     def _candidates(self) -> tuple[Path | None, Files]:

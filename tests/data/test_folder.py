@@ -6,6 +6,7 @@ import pytest
 import ctgexp
 from ctgexp.data.column_target import Column
 from ctgexp.data.folder import Folder
+from ctgexp.data.gate import admit
 from ctgexp.data.in_memory import InMemory
 from ctgexp.evaluation.folds import RecordFolds
 from tests.data.forms import FORMS, trace, write_wfdb, write_xlsx
@@ -91,7 +92,7 @@ def test_patients_and_copies_stay_in_one_fold(ward):
     folder = ward(ids, "record,label,patient", *rows)
     for source, copy in (("00", "04"), ("05", "08")):  # these chain three patients together
         shutil.copyfile(folder / f"{source}.csv", folder / f"{copy}.csv")
-    cohort = Folder(path="ward").load()
+    cohort = admit(Folder(path="ward"))
     assert "00 = 04, 05 = 08" in cohort.notices[-1].text
     outcomes = Column(column="label").outcomes(cohort.entries)
     assert len(set(outcomes.patients)) == 10
@@ -109,19 +110,19 @@ def test_white_space_makes_no_new_patient(ward):
     in_memory = InMemory(
         ctgexp.Record(str(n), [140 + n], [1], meta={"patient": name}) for n, name in enumerate(names)
     )
-    for cohort in (Folder(path="ward").load(), in_memory.load()):
+    for cohort in (admit(Folder(path="ward")), admit(in_memory)):
         *same, other = (entry.patient for entry in cohort.entries)
         assert (len(set(same)), other, cohort.notices) == (1, "patient b 1", [])
 
 
 def test_a_patient_number_may_have_a_decimal_point(ward):
     ward("ab", "record,patient", "a,17", "b,17.0")
-    assert {entry.patient for entry in Folder(path="ward").load().entries} == {"patient 17"}
+    assert {entry.patient for entry in admit(Folder(path="ward")).entries} == {"patient 17"}
 
 
 def test_patients_that_differ_in_letter_case_get_a_warning(ward):
     ward("ab", "record,patient", "a,ab1", "b,AB1")
-    cohort = Folder(path="ward").load()
+    cohort = admit(Folder(path="ward"))
     assert cohort.entries[0].patient == cohort.entries[1].patient
     assert "AB1 = ab1" in cohort.notices[0].text
 

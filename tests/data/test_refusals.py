@@ -28,7 +28,7 @@ def refusal(path, **options):
         ("t,FHR,TOCO,IUP|0,140,9,50|.25,141,9,60", "uc_column='TOCO'", {"uc_column": "none"}, [140, 141]),
         ("t,Puls|0,140|.25,141", "it has t, Puls", {"fhr_column": "Puls"}, [140, 141]),
         ("MHR|80|81", "fhr_column=", {"fhr_column": 1, "rate": 4}, [80, 81]),
-        ("t,FHR|0,560|.25,564", "scale=100", {"scale": 4}, [140, 141]),
+        ("t,FHR|0,560|.25,564", "fhr_scale=4", {"fhr_scale": 4}, [140, 141]),
         ("140,5|139,6", "uc_column=2", {"fhr_column": 1, "uc_column": 2, "rate": 4}, [140, 139]),
         ("0,50,140|.25,50,141", "fhr_column=3", {"fhr_column": 3}, [140, 141]),
         ("t,FHR|0,140|.5,141|.25,142", "row 4", {"time_column": "none", "rate": 4}, [140, 141, 142]),

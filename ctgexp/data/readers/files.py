@@ -101,7 +101,7 @@ def decode(content: bytes, options: ReadOptions) -> tuple[str, str]:
     start = content[:4096]
     if encoding is None and len(start.translate(None, _CONTROLS)) < 0.98 * len(start):
         raise InputError(
-            "it is not text, and not a format that can be read: WFDB, EDF, xlsx, Parquet, NumPy, MATLAB or FHRMA."
+            "it is not text, nor WFDB, EDF, xlsx, Parquet, NumPy, MATLAB or FHRMA. Export it as one."
         )
     try:
         text = content.decode(encoding or "utf-8")

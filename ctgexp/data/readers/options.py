@@ -15,6 +15,7 @@ RATES = (0.1, 10_000.0)  # Hz
 USUAL_RATES = (0.25, 20.0)  # Hz: those at which a heart rate is kept
 SAME_RATE = 0.02  # two rates differ by less than this share
 NO_COLUMN = "none"
+ANY_TITLE = "auto"
 
 _CHOICES = {
     "time_unit": TIME_UNITS,
@@ -44,7 +45,9 @@ class ReadOptions:
     sheet: str | int | None = None
     encoding: str | None = None
     id_column: str | int | None = None  # of a table whose rows name records
-    patient_column: str | int | None = None  # of that table too; or NO_COLUMN
+    # Of that table too; or NO_COLUMN, or ANY_TITLE. None knows only the titles of release 0.1.0, as the
+    # stored runs of that release need, and leaves the others to the gate.
+    patient_column: str | int | None = None
     # How this user types an option, so that a message can show it in that form.
     spelling: Literal["keyword", "flag", "setting"] = field(default="keyword", compare=False)
 

@@ -125,7 +125,7 @@ def chosen_columns(option: str, titles: Sequence[str], options: ReadOptions, adv
 
 
 def no_fhr(problem: str, titles: Sequence[str], options: ReadOptions, advice: str = "") -> InputError:
-    """The refusal of a file in which no title names the FHR. It never suggests the contractions or the times."""
+    """Word the refusal of a file without an FHR title, and never suggest its contractions or times."""
     uc = columns_for("uc", titles, options)
     others = [
         at

@@ -57,8 +57,8 @@ def read_edf(path: Path, options: ReadOptions) -> Signals:
         if options.missing is None and channel.physical_min >= 1 and _OFTEN < share < 1:
             signals.doubts.append(
                 f"{channel.label} often lies at {channel.physical_min:g}, the bottom of its range, which is "
-                f"read as a heart rate. If it marks lost signal, give {options.spell('missing', channel.physical_min)}; "
-                f"if not, {options.spell('missing', 0)}."
+                "read as a heart rate. If it marks lost signal, give "
+                f"{options.spell('missing', channel.physical_min)}; if not, {options.spell('missing', 0)}."
             )
     return signals
 

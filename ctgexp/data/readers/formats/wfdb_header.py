@@ -103,9 +103,11 @@ def _fields(comments: Iterable[str]) -> Meta:
     for comment in comments:
         label, _, text = comment.partition(":") if ":" in comment else comment.rpartition(" ")
         name, rank = match_title(label)
-        if rank == 2 and name in meta:
+        if rank == 2 and name == "patient":  # the gate takes it, unless a stored run must keep its folds
+            meta[label.strip()] = parse_field(name, text)
+        elif rank == 2 and name in meta:
             continue
-        if name in RANGES or name in HEADER_LABELS.values() or name == "patient":
+        elif name in RANGES or name in HEADER_LABELS.values() or name == "patient":
             try:
                 meta[name] = parse_field(name, text)
             except InputError as error:

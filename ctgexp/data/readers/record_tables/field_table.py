@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ctgexp.data.fields import RANGES, field_names, match_title, may_name_patients, parse_field
 from ctgexp.data.readers.files import naming
-from ctgexp.data.readers.options import DEFAULTS, NO_COLUMN, ReadOptions
+from ctgexp.data.readers.options import ANY_TITLE, DEFAULTS, NO_COLUMN, ReadOptions
 from ctgexp.data.readers.record_tables.record_ids import Ids
 from ctgexp.data.readers.record_tables.record_rows import RecordRows, scan_rows
 from ctgexp.data.readers.tables.thousands import decimal_marks
@@ -60,7 +60,7 @@ def scan_fields(path: str | Path, options: ReadOptions, ids: Ids = ()) -> FieldT
                 meta[name] = parse_field(name, row.cells[position])
             except InputError as error:
                 problems.append(str(error))
-        if options.patient_column is not None:  # so that nothing later takes another column for it
+        if _is_chosen(options):  # so that nothing later takes another column for it
             meta.setdefault("patient", None)
         if row.record:
             seen[row.record].append(row.number)
@@ -86,16 +86,23 @@ def _settle_thousands(raw: RecordRows, names: dict[int, str]) -> list[str]:
     return [doubt for at in small if not small[at] for doubt in raw.settle_thousands(at, marks)]
 
 
+def _is_chosen(options: ReadOptions) -> bool:
+    return options.patient_column not in (None, ANY_TITLE)
+
+
 def _field_names(raw: RecordRows, options: ReadOptions) -> dict[int, str]:
     """Position -> field. Beside a column with a better title for its field, a column keeps its own."""
     titles = {at: title.strip() for at, title in enumerate(raw.titles) if at != raw.id_at and title.strip()}
+    patients = {at: title for at, title in titles.items() if match_title(title)[0] == "patient"}
     chosen: dict[int, str] = {}
-    if options.patient_column is not None:
+    if _is_chosen(options):
+        chosen = {at: title for at, title in patients.items() if title != "patient"}
         if str(options.patient_column).lower() != NO_COLUMN:
-            chosen = {chosen_columns("patient_column", raw.titles, options)[0]: "patient"}
-        others = {at: title for at, title in titles.items() if match_title(title)[0] == "patient"}
-        titles = {at: title for at, title in titles.items() if at not in others | chosen}
-        chosen = {at: title for at, title in others.items() if title != "patient"} | chosen
+            chosen[chosen_columns("patient_column", raw.titles, options)[0]] = "patient"
+        titles = {at: title for at, title in titles.items() if at not in patients}
+    elif options.patient_column is None:
+        chosen = {at: title for at, title in patients.items() if match_title(title)[1] == 2}
+    titles = {at: title for at, title in titles.items() if at not in chosen}
     names, seen = field_names(titles.values()), {}
     for title in titles.values():
         name, rank = match = match_title(title)
@@ -112,12 +119,14 @@ def _field_names(raw: RecordRows, options: ReadOptions) -> dict[int, str]:
 def _doubt_rivals(raw: RecordRows, names: dict[int, str], options: ReadOptions) -> list[str]:
     """Warn of a column that may hold a field as well as the one that was taken, or in place of none."""
     taken, doubts = {name: at for at, name in names.items()}, []
-    patients = raw.column(taken["patient"]) if "patient" in taken else [""] * len(raw.rows)
+    loose = (at for at in names if match_title(raw.titles[at])[0] == "patient")
+    patient_at = taken.get("patient", next(loose, None))
+    patients = [""] * len(raw.rows) if patient_at is None else raw.column(patient_at)
     for at, title in enumerate(raw.titles):
         name, rank = match_title(title)
         if may_name_patients(title):
-            if options.patient_column is None and _joins_more(raw.column(at), patients):
-                now = raw.titles[taken["patient"]] if "patient" in taken else NO_COLUMN
+            if name != "patient" and not _is_chosen(options) and _joins_more(raw.column(at), patients):
+                now = NO_COLUMN if patient_at is None else raw.titles[patient_at]
                 doubts.append(
                     f"{raw.name}: some recordings share their {title}, but may fall in different folds. "
                     f"If it names the mother, give {options.spell('patient_column', title)}; "

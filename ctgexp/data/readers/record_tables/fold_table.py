@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ctgexp.data.readers.options import DEFAULTS
-from ctgexp.data.readers.record_tables.record_rows import scan_rows
-from ctgexp.data.readers.record_tables.score_table import title_position, whole_text
+from ctgexp.data.readers.record_tables.record_rows import scan_rows, whole_text
+from ctgexp.data.readers.record_tables.score_table import title_position
 from ctgexp.data.readers.tables.grids import quote_titles
 from ctgexp.errors import InputError, list_problems
 

@@ -32,6 +32,8 @@ def id_in(cell: str, ids: Ids = ()) -> str:
     name = record_id(re.sub(r'^="(.*)"$', r"\1", cell.strip()))  # ="007" keeps the zeros in Excel
     if name in ids:
         return name
+    if name.startswith("'") and name[1:] in ids:  # as ctgexp writes an id that a spreadsheet would run
+        return name[1:]
     digits = _WHOLE_NUMBER.fullmatch(plain(name))
     number = re.sub(r"\D", "", digits[1]) if digits else None
     return number if number is not None and number in ids else "" if is_missing(name) else name

@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from ctgexp.data.readers import record_id
 from ctgexp.data.readers.files import naming
 from ctgexp.data.readers.options import ReadOptions
 from ctgexp.data.readers.record_tables.record_ids import (
@@ -12,14 +14,19 @@ from ctgexp.data.readers.record_tables.record_ids import (
     find_ids,
     find_table,
     id_in,
+    id_position,
     is_remark,
 )
 from ctgexp.data.readers.tables.grids import Grid, open_grids, quote_titles
 from ctgexp.data.readers.tables.thousands import without_thousands
 from ctgexp.data.readers.tables.workbooks import UNSAVED, Row
 from ctgexp.data.readers.titles import names_records
+from ctgexp.data.spelling import parse_number, parse_truth
 from ctgexp.errors import InputError
 from ctgexp.system.console import warn
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,9 @@ class RecordRows:
         return [f"{self.name}: under {self.titles[position]}, {doubt}"] if doubt else []
 
 
-def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRows:
+def scan_rows(
+    path: str | Path, options: ReadOptions, ids: Ids = (), *, may_be_empty: bool = False
+) -> RecordRows:
     """Read the rows. By the `ids` of the recordings at hand, a column of any title is known to name them."""
     with naming(path) as file:
         grids = open_grids(file, replace(options, sheet=None), as_shown=True)  # `sheet` is the recordings'
@@ -78,7 +87,7 @@ def scan_rows(path: str | Path, options: ReadOptions, ids: Ids = ()) -> RecordRo
             begun |= bool(row.record)
             if begun or re.search(r"\d[.,]\d|\b\d+$", "\n".join(cells), re.M):  # else units, under the titles
                 rows.append(row)
-        if not begun:
+        if not begun and (rows or not may_be_empty):
             raise InputError("no row under its titles names a record.")
     if unsaved:
         warn(f"{file.name}: values under {quote_titles(unsaved)} may be read as unknown, since it {UNSAVED}")
@@ -96,3 +105,32 @@ def _record_row(number: int, cells: Row, grid: Grid, width: int, id_at: int, ids
         return RecordRow(number, record, grid.fit(cells, width), "", line)
     except InputError as error:
         return RecordRow(number, record, [], f"it {error}", line)
+
+
+def whole_text(text: str) -> str:
+    """1, 1.0 and TRUE are all written 1."""
+    number = parse_truth(text) if text.isalpha() else parse_number(text, decimal_comma=True)
+    return text if number is None or number % 1 else str(int(number))
+
+
+def frame_rows(frame: "pd.DataFrame | pd.Series", name: str = "the predictions") -> RecordRows:
+    """Read a DataFrame as a file would be read. `name` stands for it in messages."""
+    import pandas as pd
+
+    if isinstance(frame, pd.Series):
+        frame = frame.rename("score").rename_axis("record").to_frame()
+    if id_position([str(title) for title in frame.columns]) is None:
+        frame = frame.reset_index()
+    titles = [str(title) for title in frame.columns]
+    if (id_at := id_position(titles)) is None:
+        raise InputError(
+            f"{name} have no column or index named record, only {quote_titles(titles[1:])}. Add it."
+        )
+    rows = []
+    for number, values in enumerate(frame.astype(object).itertuples(index=False), start=1):
+        cells = ["" if pd.isna(value) is True else str(value) for value in values]
+        record = record_id(
+            whole_text(cells[id_at]) if isinstance(values[id_at], float) else cells[id_at].strip()
+        )
+        rows.append(RecordRow(number, record, cells, "" if record else "it has values, but no record"))
+    return RecordRows(name, titles, id_at, rows)

@@ -5,12 +5,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from ctgexp.data.readers import record_id
 from ctgexp.data.readers.options import DEFAULTS
-from ctgexp.data.readers.record_tables.record_ids import Ids, id_position
-from ctgexp.data.readers.record_tables.record_rows import RecordRow, RecordRows, scan_rows
+from ctgexp.data.readers.record_tables.record_ids import Ids
+from ctgexp.data.readers.record_tables.record_rows import (
+    RecordRow,
+    RecordRows,
+    frame_rows,
+    scan_rows,
+    whole_text,
+)
 from ctgexp.data.readers.tables.grids import quote_titles
-from ctgexp.data.spelling import parse_number, parse_truth, title_key
+from ctgexp.data.spelling import parse_number, title_key
 from ctgexp.errors import InputError
 from ctgexp.system.console import warn
 
@@ -37,7 +42,7 @@ def read_scores(source: "str | Path | pd.DataFrame | pd.Series", classes: int, i
             f"the predictions are {type(source).__name__}. Give a file, or a DataFrame with the columns "
             "record and score."
         )
-    raw = scan_rows(source, DEFAULTS, ids) if isinstance(source, str | Path) else _frame_rows(source)
+    raw = scan_rows(source, DEFAULTS, ids) if isinstance(source, str | Path) else frame_rows(source)
     wanted = ["score"] if classes == 2 else [f"score_{label}" for label in range(classes)]
     at = {title: title_position(raw, title) for title in (*wanted, "repeat", "fold", "label")}
     if absent := [title for title in wanted if at[title] is None]:
@@ -71,29 +76,3 @@ def title_position(raw: RecordRows, title: str) -> int | None:
     if len(found) > 1:
         raise InputError(f"{raw.name}: {len(found)} columns are titled {title}. Rename or remove the others.")
     return found[0] if found else None
-
-
-def whole_text(text: str) -> str:
-    """1, 1.0 and TRUE are all written 1."""
-    number = parse_truth(text) if text.isalpha() else parse_number(text, decimal_comma=True)
-    return text if number is None or number % 1 else str(int(number))
-
-
-def _frame_rows(frame: "pd.DataFrame | pd.Series") -> RecordRows:
-    if isinstance(frame, pd.Series):
-        frame = frame.rename("score").rename_axis("record").to_frame()
-    if id_position([str(title) for title in frame.columns]) is None:
-        frame = frame.reset_index()
-    titles = [str(title) for title in frame.columns]
-    if (id_at := id_position(titles)) is None:
-        raise InputError(
-            f"the predictions have no column or index named record, only {quote_titles(titles[1:])}. Add it."
-        )
-    rows = []
-    for number, values in enumerate(frame.astype(object).itertuples(index=False), start=1):
-        cells = ["" if pd.isna(value) is True else str(value) for value in values]
-        record = record_id(
-            whole_text(cells[id_at]) if isinstance(values[id_at], float) else cells[id_at].strip()
-        )
-        rows.append(RecordRow(number, record, cells, "" if record else "it has values, but no record"))
-    return RecordRows("the predictions", titles, id_at, rows)

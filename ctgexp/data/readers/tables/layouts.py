@@ -27,7 +27,8 @@ def refuse_other_layouts(grids: Sequence[Grid], options: ReadOptions) -> None:
         if options.fhr_column is None and any(map(_holds_many_rates, rows)):
             raise InputError(
                 "its samples run across the columns, as with one row a minute or a recording, or else each "
-                f"column is a recording. Samples go down the rows, under the titles FHR and UC. {ONE_FILE_EACH}"
+                f"column is a recording. Samples go down the rows, under the titles FHR and UC: "
+                f"transpose or reshape the table. {ONE_FILE_EACH}"
             )
         long = len(rows) == _LAST_ROWS and not grid.spaced and all(map(_names_its_signal, rows))
         if long and not any(has_role(cell, "fhr") for row in grid.head if not _numbers(row) for cell in row):
@@ -72,7 +73,8 @@ def refuse_stacked(column: Cells) -> None:
         first = next(iter(ids.values()))
         row = column.rows[next(at for at, cell in enumerate(cells) if ids.get(cell, first) != first)]
         raise InputError(
-            f"it holds {count:,} recordings, since {column.title} changes, first in row {row}. Split it into "
-            f"one file a recording, as in: for name, rows in pandas.read_csv(FILE).groupby({column.title!r}): "
-            "rows.to_csv(f'{name}.csv', index=False). If it is one recording, rename or remove that column."
+            f"it holds {count:,} recordings, since {column.title} changes, first in row {row}. If it is only "
+            "one, remove that column. Else split it into one file a recording, as this Python does: for "
+            f"name, rows in pandas.read_csv(FILE, dtype=str).groupby({column.title!r}): "
+            "rows.to_csv(f'{name}.csv', index=False)"
         )

@@ -130,7 +130,8 @@ def titled_columns(grid: Grid, position: int, options: ReadOptions) -> TableColu
 
     if any(cell.startswith("[") and len(cell.split(",")) + len(cell.split()) > 4 for cell in cells(fhr[0])):
         raise InputError(
-            f"each cell under {titles[fhr[0]]} holds a list of samples. Samples go down the rows. {ONE_FILE_EACH}"
+            f"each cell under {titles[fhr[0]]} holds a list of samples. Samples go down the rows. "
+            f"{ONE_FILE_EACH}"
         )
     date = next((i for i, title in enumerate(titles) if title_key(title) == "date"), None)
     if not times and date is not None and options.time_column is None:

@@ -108,14 +108,14 @@ def sample_times(
             options.spell("time_counts", way) for way in (("down", "up") if down else ("up", "down"))
         )
         doubts.append(
-            f"by {column.title}, its newest row comes first, so the rows are read in reverse. If that is right, "
-            f"give {told}; if the times count {'up' if down else 'down to the birth'}, {other}."
+            f"by {column.title}, its newest row comes first, so the rows are read in reverse. If that is "
+            f"right, give {told}; if the times count {'up' if down else 'down to the birth'}, {other}."
         )
     return Clock(times[-1] - times if newest_first else times, period, doubts, beats)
 
 
 def _slow_beats(times: Signal, period: float, fhr: Signal) -> Mask | None:
-    """In a table with one row a beat, the steps that are single beats, if any of them would pass for a gap."""
+    """Mark the steps that are single beats, if there is one row a beat and some would pass for gaps."""
     steps = np.diff(times)
     if not (long := steps > JUMP * period).any():
         return None
