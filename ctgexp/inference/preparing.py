@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ctgexp.data.cohort import Entry
 from ctgexp.data.fields import parse_field
+from ctgexp.data.gate import as_read
 from ctgexp.data.readers import record_id
-from ctgexp.data.record import Record, missing_as_nan
-from ctgexp.data.resampling import refuse_long, resample
+from ctgexp.data.record import Record
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.encoders.ranges import Ranges, ranges_of
 from ctgexp.errors import InputError, UnusableRecord
+from ctgexp.inference.intended_use import kinds_of
+from ctgexp.interpretation.figo import FIGO
+from ctgexp.interpretation.review import grades_at_end
 from ctgexp.signal.false_signal.detector import suspect_warning
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats
@@ -41,7 +45,7 @@ class Prepared:
     """What is known of a recording before any learner sees it. Without `inputs`, the row has the reason."""
 
     row: Row
-    digest: str = ""
+    entry: Entry | None = None  # by which a model knows a training record
     inputs: Sequence[RecordInputs] | None = None  # one for each part of the model
     ranges: Sequence[Ranges] = ()  # likewise
 
@@ -50,25 +54,35 @@ def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
     if not isinstance(record, Record):
         raise InputError(f"a model scores Records, not {type(record).__name__}. Use ctgexp.read(path).")
     row: Row = {"record": record.id, "notes": []}
-    digest, fields = "", sorted({name for pipeline in pipelines for name in pipeline.fields})
+    entry, fields = None, sorted({name for pipeline in pipelines for name in pipeline.fields})
     try:
-        record = as_in_training(record)
-        row |= {"minutes": record.minutes, "signal_loss": record.signal_loss}
-        digest = record.digest()
+        record = as_read(record)
+        entry = Entry.of(record)
+        row |= {"minutes": entry.minutes, "signal_loss": entry.signal_loss, "kinds": kinds_of(record.meta)}
+        row |= _figo(record)
         record = with_fields(record, fields)
     except InputError as reason:
-        return Prepared(row | {"reason": str(reason)}, digest)
+        return Prepared(row | {"reason": str(reason)}, entry)
     try:
         windows = [_windows(pipeline, record) for pipeline in pipelines]
         inputs = [RecordInputs.of(*pair) for pair in zip(pipelines, windows, strict=True)]
     except UnusableRecord as reason:
-        return Prepared(row | {"reason": str(reason)}, digest)
+        return Prepared(row | {"reason": str(reason)}, entry)
     if (signal := min(1 - np.isnan(each.fhr).mean() for each in windows)) < _THIN:
         row["notes"].append(f"Only {signal:.0%} of the model's window holds signal.")
     if unknown := [name for name in fields if record.meta[name] is None]:
         row["notes"].append(f"Unknown, and imputed as in training: {', '.join(unknown)}.")
     row["doubts"] = list(filter(None, [_false_signal(record, pipelines, windows)]))
-    return Prepared(row, digest, inputs, [ranges_of(each) for each in windows])
+    return Prepared(row, entry, inputs, [ranges_of(each) for each in windows])
+
+
+def _figo(record: Record) -> Row:
+    """Grade the end. If signal stops long before it, the last that there is decides whether to warn."""
+    grade = last = grades_at_end(record)[FIGO]
+    present = np.flatnonzero(~np.isnan(record.fhr))
+    if grade.name is None and len(present) and present[-1] + 1 < len(record.fhr):
+        last = grades_at_end(record.cut(slice(present[-1] + 1)))[FIGO]
+    return {"figo": grade.name or "", "figo_reasons": grade.reasons, "last_grade": last}
 
 
 def _false_signal(record: Record, pipelines: Sequence[Pipeline], windows: Sequence[Windows]) -> str | None:
@@ -88,15 +102,6 @@ def _windows(pipeline: Pipeline, record: Record) -> Windows:
             reason = f"too short: {record.minutes:.1f} min, and the model needs {needed:g}"
             raise UnusableRecord(reason) from None
         raise
-
-
-def as_in_training(record: Record) -> Record:
-    """What reading a file would have made of these signals: NaN for 0 and for a negative rate, at 4 Hz."""
-    fhr, uc = missing_as_nan(np.maximum(record.fhr, 0)), missing_as_nan(record.uc)
-    mhr = None if record.mhr is None else missing_as_nan(np.maximum(record.mhr, 0))
-    record = resample(replace(record, fhr=fhr, uc=uc, mhr=mhr))
-    refuse_long(record.minutes * 60)
-    return record
 
 
 def with_fields(record: Record, fields: Iterable[str]) -> Record:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ctgexp.data.record import FS, Record
 from ctgexp.errors import InputError
+from ctgexp.inference import intended_use
 from ctgexp.inference.ensemble import Ensemble
 from ctgexp.inference.preparing import Prepared, prepare
 from ctgexp.inference.scoring import as_table, assess
@@ -37,7 +38,7 @@ class Endpoint:
             mhr = _signal("mhr", present["mhr"]) if "mhr" in present else None
             if mhr is not None and len(mhr) != len(fhr):
                 raise InputError(f"mhr has {len(mhr):,} samples, and fhr {len(fhr):,}. Give equally many")
-            meta = {field: present.get(field) for field in self._ensemble.fields}
+            meta = {field: present.get(field) for field in (*self._ensemble.fields, *intended_use.FIELDS)}
             record = Record(name, fhr, uc, float(present.get("fs", FS)), meta, mhr)
         except InputError as reason:
             return Prepared({"record": name, "reason": str(reason)})

@@ -153,7 +153,7 @@ class _Folds:
             return _Host(calm, (0, self._tested[calm.id]), seen=False)
         record = self._read(calm.id)
         fold = self._held_out.fold_of(record)
-        return _Host(calm, fold, fold is None and record.digest() in self._ensemble.training_digests)
+        return _Host(calm, fold, fold is None and self._ensemble.in_training(Entry.of(record)))
 
 
 def _choose_hosts(

@@ -14,6 +14,7 @@ from ctgexp.system.storage import write_text
 
 _LOADER = "ctgexp.model.serving"
 _TYPES = {"object": "string", "float64": "double", "Int64": "long", "bool": "boolean"}
+_FOR_WARNINGS = ("antepartum", "gestational_weeks")  # any model reads these, to tell what it is not meant for
 _LIBRARIES = ("mlflow", "numpy", "scikit-learn", "scipy", "skops", "timm", "torch")  # that a score rests on
 _INSTALL = """\
 # Saved by ctgexp {version}; any later release loads it too. pip cannot fetch ctgexp by its name, so
@@ -33,6 +34,7 @@ def write_mlmodel(folder: Path, run_id: str, fields: Sequence[str], outputs: Map
         ColSpec(AnyType(), "mhr", required=False),
         ColSpec("double", "fs", required=False),
         ColSpec("string", "record", required=False),
+        *(ColSpec(AnyType(), name, required=False) for name in _FOR_WARNINGS if name not in fields),
     ]
     answer = [
         ColSpec(_TYPES[kind], name, required=kind in ("object", "bool")) for name, kind in outputs.items()

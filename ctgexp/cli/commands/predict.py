@@ -13,16 +13,19 @@ from ctgexp.cli.model_arguments import add_model_arguments
 from ctgexp.cli.reading import add_reading_arguments, reader, reading_options
 from ctgexp.data.fields import field_name, parse_field
 from ctgexp.data.folder import Folder
+from ctgexp.data.gate import as_read
 from ctgexp.data.readers import record_id
 from ctgexp.data.readers.formats.wfdb_files import WFDB_SUFFIXES
 from ctgexp.data.readers.record_tables.field_table import read_fields, with_row
 from ctgexp.data.record import Meta, Record
 from ctgexp.errors import InputError, SettingError, list_problems
+from ctgexp.inference import intended_use
 from ctgexp.inference.ensemble import Ensemble, model_folder, open_ensemble
 from ctgexp.inference.explaining import explain
 from ctgexp.inference.held_out import HeldOut
-from ctgexp.inference.preparing import Row, as_in_training, prepare_file, with_fields
-from ctgexp.inference.scoring import as_table, assess
+from ctgexp.inference.over_time import inputs_over_time
+from ctgexp.inference.preparing import Row, prepare_file, with_fields
+from ctgexp.inference.scoring import add_held_out, as_table, assess
 from ctgexp.system import console
 from ctgexp.system.parallel import parallel_map
 from ctgexp.system.storage import check_writable, write_csv
@@ -51,7 +54,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     fields = parser.add_argument_group(
         "clinical fields",
-        "For a model that needs any. A flag beats the table, and the table a file's header.",
+        "For a model that needs any; antepartum=1, or gestational_weeks under 37, gets any model for labour "
+        "a warning. A flag beats the table, and the table a file's header.",
     )
     fields.add_argument("--table", type=Path, metavar="F", help="with a record column, as outcomes.csv has")
     fields.add_argument("--id-column", metavar="COLUMN", help="the table's column that names the files")
@@ -72,18 +76,20 @@ def run(arguments: Namespace) -> None:
     read = _reader_with_fields(arguments, flags, {record_id(file.name) for file in files})
     with model_folder(arguments.run) as folder:
         ensemble = open_ensemble(folder, trust_code=arguments.trust_code)
-        held_out = HeldOut(ensemble, folder) if arguments.report else None
-    if unused := [name for name in flags if name not in ensemble.fields]:
+        held_out = HeldOut(ensemble, folder)
+    if unused := [name for name in flags if name not in (*ensemble.fields, *intended_use.FIELDS)]:
         needed = ", ".join(ensemble.fields) or "no field"
         console.warn(f"--field {', '.join(unused)} changes nothing: this model takes {needed}.")
 
     rows = assess(ensemble, parallel_map(partial(prepare_file, ensemble.pipelines, read), files, "Scoring"))
+    if not ensemble.manifest.held_out:
+        _add_first_release_scores(ensemble, held_out, rows, files, read)
     table = as_table(ensemble, rows).assign(file=[str(path) for path in files])
     _show(ensemble, table, rows)
     if arguments.csv:
         write_csv(arguments.csv, table)
         console.say(f"Table   {arguments.csv}")
-    if held_out:
+    if arguments.report:
         _write_report(arguments.report, ensemble, held_out, table, rows, read, arguments.step)
         console.say(f"Report  {arguments.report}")
     _raise_for_failures(rows)
@@ -146,6 +152,19 @@ def _reader_with_fields(arguments: Namespace, flags: Meta, ids: set[str]) -> Rea
     return read_with_fields
 
 
+def _add_first_release_scores(
+    ensemble: Ensemble, held_out: HeldOut, rows: Sequence[Row], files: Sequence[Path], read: Read
+) -> None:
+    """Add held-out scores for a model that does not know its folds, as the predictions beside it do."""
+    for row, path in zip(rows, files, strict=True):
+        if row["in_training"] and "score" in row and "held_out_score" not in row:
+            record = with_fields(as_read(read(path)), ensemble.fields)
+            if fold := held_out.fold_of(record):
+                add_held_out(
+                    row, ensemble.score(list(inputs_over_time(ensemble.pipelines, record, [0])), fold)[0]
+                )
+
+
 def _show(ensemble: Ensemble, table: pd.DataFrame, rows: Sequence[Row]) -> None:
     for notice in ensemble.notices:
         console.say(notice.text, style="bold yellow")
@@ -163,13 +182,13 @@ def _listing(table: pd.DataFrame, rows: Sequence[Row]) -> tuple[list[str], list[
     """Make the rows of the table. Files that share an id go by their path."""
     names = table["record"].mask(table["record"].duplicated(keep=False), table["file"])
     lines = [
-        [name, f"{row['score']:.3f}", row["class"], " ".join(row["notes"])]
+        [name, f"{row['score']:.3f}", row["class"], row["figo"] or "–", " ".join(row["notes"])]
         if "score" in row
-        else [name, "–", "–", row["reason"]]
+        else [name, "–", "–", row.get("figo") or "–", row["reason"]]
         for name, row in zip(names, rows, strict=True)
     ]
-    width = 4 if any(line[3] for line in lines) else 3
-    return ["Record", "Score", "Class", "Note"][:width], [line[:width] for line in lines]
+    width = 5 if any(line[4] for line in lines) else 4
+    return ["Record", "Score", "Class", "FIGO", "Note"][:width], [line[:width] for line in lines]
 
 
 def _write_report(
@@ -199,17 +218,15 @@ def _write_report(
     for number in console.track(readable[:_MOST_DRAWN], "Explaining"):
         record, row, explanation = read(Path(table["file"][number])), rows[number], None
         if "score" in row:
-            record = with_fields(as_in_training(record), ensemble.fields)
+            record = with_fields(as_read(record), ensemble.fields)
             fold = held_out.fold_of(record)
             explanation = explain(ensemble, record, step, fold)
-            verdict = " ".join([f"Score {row['score']:.3f}: {row['class']}.", *row["notes"]])
+            figo = f"FIGO at its end: {row['figo'] or 'no class'} ({'; '.join(row['figo_reasons'])})."
+            verdict = " ".join([f"Score {row['score']:.3f}: {row['class']}.", figo, *row["notes"]])
             if fold:
-                unseen = explanation.scores[-1]
-                verdict += (
-                    f" The plots come from the fold model that never saw it, which scores it {unseen:.3f}."
-                )
+                verdict += " The plots come from the fold model that never saw it."
             elif row["in_training"]:
-                verdict += " So do the plots: no fold model is known that never saw it."
+                verdict += " The plots flatter it too: no fold model is known that never saw it."
         else:
             verdict = f"No score ({row['reason']})."
         section = recording_section(number, record, explanation, verdict)
