@@ -44,6 +44,7 @@ ADDED: dict[str, Any] = {
 
 # A key whose default has changed -> today's.
 _NEWER_DEFAULTS = {"gate": 2, "encoder.version": 3, "features.version": 3, "dataset.patient_column": "auto"}
+_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # the one in C is ten times as fast
 _FIRST_PATHS = {now: first for first, now in reversed(MODULES.items())}
 
 
@@ -77,7 +78,7 @@ def settings(config: Config) -> dict[str, Any]:
 def read_config(path: Path) -> Config:
     """Read a stored `config.yaml`, with today's names."""
     try:
-        return with_current_names(dict(yaml.safe_load(path.read_text(encoding="utf-8"))))
+        return with_current_names(dict(yaml.load(path.read_text(encoding="utf-8"), _SAFE_LOADER)))
     except (OSError, ValueError, TypeError, yaml.YAMLError) as error:
         raise InputError(f"{path} is missing or damaged ({error}). Restore it from a copy.") from error
 

@@ -16,7 +16,7 @@ from optuna.storages import BaseStorage, JournalStorage, RDBStorage
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 from optuna.trial import TrialState
 
-from ctgexp import __version__
+import ctgexp
 from ctgexp.config.build import build
 from ctgexp.errors import InputError, list_changes, without_password
 from ctgexp.system.environment import cache_folder
@@ -69,7 +69,8 @@ class StudyAddress:
         return {
             name: own.get("identity")
             for name, own in stored.items()
-            if name == self.name or (prefix and name.startswith(prefix) and own.get("version") != __version__)
+            if name == self.name
+            or (prefix and name.startswith(prefix) and own.get("version") != ctgexp.__version__)
         }
 
     def trial(self, number: int) -> optuna.Trial:
@@ -98,7 +99,9 @@ class StudyAddress:
 
     def _check(self, study: optuna.Study, identity: Mapping[str, Any]) -> None:
         if "ctgexp" not in study.user_attrs and not study.trials:
-            study.set_user_attr("ctgexp", {"format": FORMAT, "version": __version__, "identity": identity})
+            study.set_user_attr(
+                "ctgexp", {"format": FORMAT, "version": ctgexp.__version__, "identity": identity}
+            )
         stored = study.user_attrs.get("ctgexp", {"format": FORMAT, "identity": {}})
         if stored["format"] > FORMAT:
             raise InputError(f"the study {self.name} has format {stored['format']}. Upgrade ctgexp.")

@@ -64,7 +64,8 @@ class Trial(Job):
                 run.tracker.set_tags({PRUNED_TAG: text})
             else:
                 result = combine_folds(testbed, folds, notices)
-                value = run.conclude(result, report=False).summary["metrics"][self.metric]
+                run.conclude(result, report=False)
+                value = measure(result.predictions)[self.metric]
                 text = f"search {TITLES[self.metric]} {value:.3f}"
         trial.study.tell(
             trial, None if pruned else value, TrialState.PRUNED if pruned else TrialState.COMPLETE

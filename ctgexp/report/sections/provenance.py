@@ -34,7 +34,8 @@ def section(run: RunInfo) -> Section:
     elif run.kind in ("validation", "recalibration"):
         verb = "validate" if run.kind == "validation" else "recalibrate"
         source = run.config[f"{verb}s"]
-        text = f"To repeat the {run.kind}: {shlex.join(['ctgexp', verb, source['run_id'], *source['overrides']])}"
+        command = ["ctgexp", verb, source["run_id"], *source["overrides"]]
+        text = f"To repeat the {run.kind}: {shlex.join(command)}"
     elif run.kind == "import":
         evaluates = run.config["evaluates"]
         command = ["ctgexp", "evaluate", evaluates["source"], *evaluates["overrides"]]
