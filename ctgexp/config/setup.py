@@ -18,6 +18,7 @@ from ctgexp.encoders.metadata import Metadata
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError, SettingError
 from ctgexp.evaluation.folds import Protocol
+from ctgexp.learners.arrived_fitted import of_own_components
 from ctgexp.learners.base import Learner
 from ctgexp.signal.augment import Augmentation
 from ctgexp.system.imports import collector_paused
@@ -68,6 +69,7 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
     ]
     trainer = _trainer_settings(config["trainer"], trains_here)
     augment, layout = _augmentation(config, learner), pipeline.layout(len(target.classes))
+    notices += of_own_components(pipeline, learner)
     notices += learner.prepare(layout)
     if trains_here:
         learner.check_trainer(layout, trainer)
@@ -157,21 +159,12 @@ def _augmentation(config: Config, learner: Learner) -> Augmentation:
 
 
 def _learner(model: Any) -> Learner:
-    """Wrap whatever is no learner as a scikit-learn classifier."""
+    """Wrap whatever is no learner as a scikit-learn estimator."""
     if isinstance(model, Learner):
         return model
-    from ctgexp.learners.tabular.own_estimator import OwnEstimator
+    from ctgexp.learners.tabular.wrapping import learner_for
 
-    return OwnEstimator(estimator=_checked_estimator(model))
-
-
-def _checked_estimator(model: Any) -> Any:
-    if hasattr(model, "fit") and (hasattr(model, "predict_proba") or hasattr(model, "decision_function")):
-        return model
-    raise InputError(
-        f"model: {type(model).__name__} cannot be evaluated. Give a scikit-learn classifier or pipeline that "
-        "has predict_proba or decision_function, a torch module, or a Learner."
-    )
+    return learner_for(model)
 
 
 def _protocol_notices(target: Target, protocol: Protocol) -> list[Notice]:

@@ -43,7 +43,6 @@ class RunInfo:
             "kind": self.kind,
             "dataset": testbed.cohort.name,
             "citations": list(testbed.cohort.citations),
-            "citations": list(testbed.cohort.citations),
             "target": testbed.target.description,
             "classes": list(testbed.outcomes.classes),
             "protocol": testbed.protocol.description,

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from ctgexp.analysis.finished import FinishedRun
+from ctgexp.evaluation.stats.metrics import measure
 from ctgexp.report.content import Plot, Section, Table
 from ctgexp.report.page import write_figures, write_page
 from ctgexp.report.scorecard import TITLES, with_interval
@@ -99,7 +100,7 @@ def _history(result: SearchResult) -> Plot:
     if len(failed):
         floor = axes.get_xaxis_transform()
         axes.plot(failed["trial"], [0.02] * len(failed), "x", color=RED, transform=floor, label="Failed")
-    aside, last = result.refit.metrics, len(result.trials)
+    aside, last = measure(result.refit.predictions) | result.refit.metrics, len(result.trials)
     axes.plot(last, aside[result.metric], "D", color=GREEN, label="Best, on held-out test records")
     if f"{result.metric}_low" in aside:
         axes.vlines(last, aside[f"{result.metric}_low"], aside[f"{result.metric}_high"], color=GREEN)
