@@ -75,13 +75,10 @@ def _prevalence(testbed: Testbed) -> float | None:
 def _of_the_design(testbed: Testbed, folds: Sequence[FoldResult]) -> list[Notice]:
     known = {*(entry.id for entry in testbed.cohort.entries), *testbed.cohort.skipped}
     notices = [*exclusion_notices(testbed), *testbed.protocol.notices(known)]
-    if lacking := [
-        fold.split.title or f"fold {fold.split.fold}" for fold in folds if "auc" not in fold.metrics
-    ]:
-        text = (
-            f"{', '.join(lacking)}: a class is missing there, so it has no AUC of its own. It counts in the"
-        )
-        notices.append(Notice("one_class", f"{text} pooled figures."))
+    unit = getattr(testbed.protocol, "by", "fold")
+    if lacking := [f"{unit} {f.split.title or f.split.fold}" for f in folds if "auc" not in f.metrics]:
+        text = "a class is missing there, so it has no AUC of its own. It counts in the pooled figures."
+        notices.append(Notice("one_class", f"{', '.join(lacking)}: {text}"))
     return notices
 
 

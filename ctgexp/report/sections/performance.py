@@ -85,7 +85,7 @@ def _precision_recall(result: Result) -> Plot:
     figure, axes = new_figure(margins=_MARGINS)
     draw_precision_recall(axes, list(_curves(result, "pr_auc")))
     label(axes, "Precision and recall", "Sensitivity (recall)", "PPV (precision)")
-    legend(axes, "upper right")
+    legend(axes, "lower right" if (result.predictions["label"] > 0).mean() > 0.35 else "upper right")
     return Plot("precision_recall", figure, "Chance is the base rate, which guessing reaches.")
 
 

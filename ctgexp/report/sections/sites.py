@@ -1,5 +1,8 @@
 """Each held-out site's figures, beside the pooled ones."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ctgexp.report.content import Plot, RunInfo, Section
 from ctgexp.report.forest import Line, estimate_of, forest_plot
 from ctgexp.report.scorecard import site_scorecard
@@ -28,5 +31,5 @@ def section(run: RunInfo) -> Section | None:
     return Section(title[0].upper() + title[1:], _TEXT, [table], [plot], files={"sites": sites})
 
 
-def _figures(row: dict) -> tuple[tuple[float, float, float] | None, str]:
+def _figures(row: Mapping[Any, Any]) -> tuple[tuple[float, float, float] | None, str]:
     return (estimate_of(row, "auc") if "auc" in row else None), row["note"]
