@@ -107,9 +107,11 @@ def test_markers_stand_only_where_a_threshold_does(draw, points):
 
 @pytest.mark.slow
 def test_imported_decisions_keep_their_sensitivity(no_figures):
-    folds = ctgexp.folds(*SMALL)
-    metrics = ctgexp.evaluate_predictions(folds.assign(score=folds["label"]), *SMALL, track=False).metrics
-    assert metrics["sensitivity"] == 1 and "calibration_intercept" not in metrics
+    decisions = ctgexp.folds(*SMALL).assign(score=np.arange(40) % 2)
+    result = ctgexp.evaluate_predictions(decisions, *SMALL, track=False)
+    metrics, rows = result.metrics, result.predictions
+    assert metrics["sensitivity"] == pytest.approx(rows["score"][rows["label"] == 1].mean())
+    assert "calibration_intercept" not in metrics
 
 
 def stored_by_an_earlier_release(run, folder, config=None):
@@ -124,7 +126,8 @@ def test_an_old_run_gets_the_intervals_and_notices_of_a_new_one(tmp_path):
     new = scored(undersample=True)
     old = stored_by_an_earlier_release(new, tmp_path)
     assert old.metrics == pytest.approx({name: new.result.metrics[name] for name in old.metrics})
-    assert old.metrics["variance_inflation"] == 2 and list(old.summary["notices"]) == ["undersampled"]
+    assert old.metrics["variance_inflation"] == 2
+    assert list(old.summary["notices"]) == ["undersampled"]
     write_json(tmp_path / "summary.json", old.summary | {"metrics": old.metrics | {"auc_low": 0.123}})
     assert FinishedRun.read(tmp_path / "summary.json").metrics["auc_low"] == 0.123  # once is enough
 
@@ -132,7 +135,8 @@ def test_an_old_run_gets_the_intervals_and_notices_of_a_new_one(tmp_path):
 def test_an_old_gan_has_no_calibration_and_does_not_blend(tmp_path):
     config = {"model": {"_target_": "ctgexp.learners.gan.anogan.AnoGan"}}
     gan = stored_by_an_earlier_release(scored(), tmp_path, config)
-    assert "auc" in gan.metrics and not {"brier", "brier_low", "calibration_slope"} & gan.metrics.keys()
+    assert "auc" in gan.metrics
+    assert not {"brier", "brier_low", "calibration_slope"} & gan.metrics.keys()
     with pytest.raises(InputError, match="no probabilities"):
         check_blendable([gan, scored(name="other").finished])
 
@@ -188,4 +192,5 @@ def test_runs_on_different_records_are_ranked_on_those_that_they_share():
 def test_runs_that_share_no_record_name_no_winner():
     runs = [within(scored(name=site).finished, site == SITE, f"site == '{site}'") for site in "AB"]
     (ranking,) = rank_runs(runs)
-    assert not ranking.pairs and "names no winner" in ranking_remarks(ranking)[0]
+    assert not ranking.pairs
+    assert "names no winner" in ranking_remarks(ranking)[0]

@@ -60,10 +60,12 @@ def test_cross_validation_doubles_the_variance_of_intervals_and_tests():
 @pytest.mark.slow
 def test_false_findings_and_coverage_hold_on_noise_only_with_the_allowance(monkeypatch):
     findings, covered = simulate(Case("noise", positives=40), 300, 200)
-    assert findings.mean() <= 0.08 and covered.mean() >= 0.91  # two standard errors from 5% and 95%
+    assert findings.mean() <= 0.08
+    assert covered.mean() >= 0.91  # two standard errors from 5% and 95%
     monkeypatch.setattr(dependence, "CROSS_VALIDATED", 1.0)
     findings, covered = simulate(Case("noise", positives=40), 200, 100)
-    assert findings.mean() > 0.1 and covered.mean() < 0.91
+    assert findings.mean() > 0.1
+    assert covered.mean() < 0.91
 
 
 def sensitivity_interval(found, folds=1, copies=1):
