@@ -20,7 +20,7 @@ from ctgexp.errors import InputError, UnusableRecord
 from ctgexp.inference.intended_use import kinds_of
 from ctgexp.interpretation.figo import FIGO
 from ctgexp.interpretation.review import grades_at_end
-from ctgexp.signal.false_signal.detector import suspect_warning
+from ctgexp.signal.false_signal.detector import FalseSignal, find_false_signal, suspect_warning
 from ctgexp.signal.windows import Windows
 from ctgexp.types import Floats
 
@@ -57,9 +57,9 @@ def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
     entry, fields = None, sorted({name for pipeline in pipelines for name in pipeline.fields})
     try:
         record = as_read(record)
-        entry = Entry.of(record)
+        entry, false = Entry.of(record), find_false_signal(record)  # once, for the class and the warning
         row |= {"minutes": entry.minutes, "signal_loss": entry.signal_loss, "kinds": kinds_of(record.meta)}
-        row |= _figo(record)
+        row |= _figo(record, false)
         record = with_fields(record, fields)
     except InputError as reason:
         return Prepared(row | {"reason": str(reason)}, entry)
@@ -72,24 +72,26 @@ def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
         row["notes"].append(f"Only {signal:.0%} of the model's window holds signal.")
     if unknown := [name for name in fields if record.meta[name] is None]:
         row["notes"].append(f"Unknown, and imputed as in training: {', '.join(unknown)}.")
-    row["doubts"] = list(filter(None, [_false_signal(record, pipelines, windows)]))
+    row["doubts"] = list(filter(None, [_false_signal(record, false, pipelines, windows)]))
     return Prepared(row, entry, inputs, [ranges_of(each) for each in windows])
 
 
-def _figo(record: Record) -> Row:
+def _figo(record: Record, false: FalseSignal) -> Row:
     """Grade the end. If signal stops long before it, the last that there is decides whether to warn."""
-    grade = last = grades_at_end(record)[FIGO]
+    grade = last = grades_at_end(record, false)[FIGO]
     present = np.flatnonzero(~np.isnan(record.fhr))
     if grade.name is None and len(present) and present[-1] + 1 < len(record.fhr):
         last = grades_at_end(record.cut(slice(present[-1] + 1)))[FIGO]
     return {"figo": grade.name or "", "figo_reasons": grade.reasons, "last_grade": last}
 
 
-def _false_signal(record: Record, pipelines: Sequence[Pipeline], windows: Sequence[Windows]) -> str | None:
+def _false_signal(
+    record: Record, false: FalseSignal, pipelines: Sequence[Pipeline], windows: Sequence[Windows]
+) -> str | None:
     """Warn of false signal in the raw trace, from the oldest window of any part to the newest."""
     ends = [pipeline.window.end_minutes for pipeline in pipelines]
     spans = [(np.ptp(each.start_s) + each.fhr.shape[1] / each.fs) / 60 for each in windows]
-    return suspect_warning(record, float(max(np.add(ends, spans))) - min(ends), min(ends))
+    return suspect_warning(record, float(max(np.add(ends, spans))) - min(ends), min(ends), false)
 
 
 def _windows(pipeline: Pipeline, record: Record) -> Windows:

@@ -1,6 +1,5 @@
 """Score recordings with a saved model."""
 
-import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,13 +11,12 @@ import pandas as pd
 from ctgexp.cli.model_arguments import add_model_arguments
 from ctgexp.cli.reading import add_reading_arguments, reader, reading_options
 from ctgexp.data.fields import field_name, parse_field
-from ctgexp.data.folder import Folder
 from ctgexp.data.gate import as_read
+from ctgexp.data.listing import recording_files
 from ctgexp.data.readers import record_id
-from ctgexp.data.readers.formats.wfdb_files import WFDB_SUFFIXES
 from ctgexp.data.readers.record_tables.field_table import read_fields, with_row
 from ctgexp.data.record import Meta, Record
-from ctgexp.errors import InputError, SettingError, list_problems
+from ctgexp.errors import InputError, list_problems
 from ctgexp.inference import intended_use
 from ctgexp.inference.ensemble import Ensemble, model_folder, open_ensemble
 from ctgexp.inference.explaining import explain
@@ -70,7 +68,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    files = _recordings(arguments.files, arguments.table, arguments.fhr_column)
+    files = recording_files(arguments.files, arguments.table, arguments.fhr_column)
     _check_outputs(arguments, files)
     flags = _flag_fields(arguments.field)
     read = _reader_with_fields(arguments, flags, {record_id(file.name) for file in files})
@@ -93,27 +91,6 @@ def run(arguments: Namespace) -> None:
         _write_report(arguments.report, ensemble, held_out, table, rows, read, arguments.step)
         console.say(f"Report  {arguments.report}")
     _raise_for_failures(rows)
-
-
-def _recordings(paths: Sequence[Path], table: Path | None, fhr_column: str | None) -> list[Path]:
-    """List each recording once: a shell's `*` gives both halves of a WFDB pair."""
-    files: dict[Path, Path] = {}
-    for path in paths:
-        is_folder = os.path.isdir(path)  # noqa: PTH112 (never raises)
-        for file in _in_folder(path, table, fhr_column) if is_folder else [path]:
-            header = file.with_suffix(".hea") if file.suffix.lower() in WFDB_SUFFIXES else file
-            files.setdefault(header.absolute(), file)
-    return list(files.values())
-
-
-def _in_folder(path: Path, table: Path | None, fhr_column: str | None) -> list[Path]:
-    """The files that `dataset=folder` takes for recordings."""
-    try:
-        folder = Folder(path=str(path), outcomes=str(table or "outcomes.csv"), fhr_column=fhr_column)
-        _, found = folder.list_files()
-    except SettingError as error:
-        raise InputError(f"{path}: {error.problem}") from None
-    return [path / file.name for files in found.values() for file in files]
 
 
 def _check_outputs(arguments: Namespace, files: Sequence[Path]) -> None:
