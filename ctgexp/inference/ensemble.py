@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +10,13 @@ import numpy as np
 from ctgexp.data.cohort import Entry
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.errors import InputError
-from ctgexp.inference.manifest import MANIFEST, Manifest, fitted_on
-from ctgexp.inference.parts import load_parts
+from ctgexp.inference.manifest import MANIFEST, Fold, fitted_on
+from ctgexp.inference.mixture import Mixture, Scorer
 from ctgexp.inference.preparing import RecordInputs
 from ctgexp.learners.seen import Seen
 from ctgexp.system import console
 from ctgexp.tracking.locate import locate
 from ctgexp.types import Floats, Notice
-
-Fold = tuple[int, int]  # repeat, fold
 
 
 @contextmanager
@@ -41,9 +40,9 @@ class Ensemble:
     """The pipelines and their fitted learners. Nothing of the folder is needed once they are loaded."""
 
     def __init__(self, folder: Path, *, trust_code: bool = False, every_repeat: bool = False) -> None:
-        self.manifest = Manifest.read(folder)
-        self.parts = list(load_parts(folder, self.manifest, trust_code=trust_code, every_repeat=every_repeat))
-        self.repeats = min(len(part.repeats) for part in self.parts)
+        self._mixture = Mixture.load(folder, trust_code=trust_code, every_repeat=every_repeat)
+        self.manifest, self.parts = self._mixture.manifest, self._mixture.parts
+        self.repeats = self._mixture.repeats
         self.cutoffs = self.cutoffs_of(None)
         self.seen_before = Seen.before(folder)
         self.seen = fitted_on(folder, self.manifest) | self.seen_before
@@ -78,15 +77,11 @@ class Ensemble:
 
     def cutoffs_of(self, fold: Fold | None) -> Floats:
         """Give the cutoffs of one fold model, or the mean of the first repeat's."""
-        repeat = fold[0] if fold else 0
-        if self.manifest.cutoffs:
-            by_fold = np.array(self.manifest.cutoffs[repeat])
-            return by_fold[fold[1]] if fold else by_fold.mean(axis=0)
-        by_part = [np.array([member.cutoffs for member in part.repeats[repeat]]) for part in self.parts]
-        return self.mean([by_fold[fold[1]] if fold else by_fold.mean(axis=0) for by_fold in by_part])
+        return self._mixture.cutoffs_of(fold)
 
-    def mean(self, by_part: Sequence[Floats]) -> Floats:
-        return np.sum([part.weight * each for part, each in zip(self.parts, by_part, strict=True)], axis=0)
+    def combine(self, scorers: Sequence[Scorer], fold: Fold | None = None) -> Floats:
+        """Make the model's scores from those of its `parts`."""
+        return self._mixture.combine(iter(scorers), fold)
 
     def score(self, records: Sequence[Sequence[RecordInputs] | None], fold: Fold | None = None) -> Floats:
         """(records, classes), from each record's inputs for every part; NaN for a record that is None.
@@ -96,7 +91,9 @@ class Ensemble:
         scores = np.full((len(records), len(self.cutoffs)), np.nan)
         if usable := {number: inputs for number, inputs in enumerate(records) if inputs is not None}:
             by_part = zip(self.parts, zip(*usable.values(), strict=True), strict=True)
-            scores[list(usable)] = self.mean([part.score(inputs, fold) for part, inputs in by_part])
+            scores[list(usable)] = self.combine(
+                [partial(part.score, inputs) for part, inputs in by_part], fold
+            )
         return scores
 
 

@@ -12,7 +12,7 @@ from ctgexp.config.setup import MODEL_KEYS, build_model
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.encoders.ranges import Ranges
 from ctgexp.errors import InputError
-from ctgexp.inference.manifest import Manifest, member_folder, part_folder
+from ctgexp.inference.manifest import Manifest, member_folder
 from ctgexp.inference.own_files import unpack_files
 from ctgexp.inference.preparing import RecordInputs
 from ctgexp.inference.trust import refuse_foreign_code
@@ -27,13 +27,18 @@ _BATCH_BYTES, _BATCH_ITEMS = 64_000_000, 1024
 @dataclass(frozen=True)
 class Part:
     pipeline: Pipeline
-    weight: float  # its share of the score
+    target: str  # what it was trained for
     repeats: Sequence[Sequence[Learner]]  # the fold models of each repeat that was loaded
     ranges: Ranges = field(default_factory=dict)  # of what it was trained on
 
     def predict_proba(self, samples: Samples) -> Floats:
         """(samples, classes): the mean of the first repeat's fold models."""
         return np.mean([member.predict_proba(samples) for member in self.repeats[0]], axis=0)
+
+    def predict_value(self, samples: Samples) -> Floats | None:
+        """Average the fold models' predicted measurements. None if they learned none."""
+        values = [v for member in self.repeats[0] if (v := member.predict_value(samples)) is not None]
+        return np.mean(values, axis=0) if len(values) == len(self.repeats[0]) else None
 
     def score(self, records: Sequence[RecordInputs], fold: tuple[int, int] | None = None) -> Floats:
         """(records, classes), pooled over each one's windows as in the run. `fold` is (repeat, fold)."""
@@ -46,16 +51,7 @@ class Part:
         return samples.pool(scorer.predict_proba(samples))[1]
 
 
-def load_parts(
-    folder: Path, manifest: Manifest, *, trust_code: bool, every_repeat: bool, weight: float = 1.0
-) -> Iterator[Part]:
-    for number in range(manifest.parts):
-        inner, share = part_folder(folder, number), weight / manifest.parts
-        yield from load_parts(
-            inner, Manifest.read(inner), trust_code=trust_code, every_repeat=every_repeat, weight=share
-        )
-    if manifest.parts:
-        return
+def load_part(folder: Path, manifest: Manifest, *, trust_code: bool, every_repeat: bool) -> Part:
     config = {key: manifest.config[key] for key in MODEL_KEYS}
     if not trust_code:
         refuse_foreign_code(config, folder)
@@ -77,7 +73,7 @@ def load_parts(
             f"the model in {folder} cannot be loaded: {cause}. Copy the whole folder again, or install "
             "the versions in its requirements.txt."
         ) from error
-    yield Part(pipeline, weight, repeats, manifest.ranges)
+    return Part(pipeline, manifest.target, repeats, manifest.ranges)
 
 
 def in_batches(

@@ -11,14 +11,28 @@ import numpy as np
 from ctgexp.config.build import targets_in
 from ctgexp.config.live import unbuildable
 from ctgexp.config.setup import MODEL_KEYS
+from ctgexp.data.fields import may_name_patients
+from ctgexp.data.spelling import title_key
 from ctgexp.encoders.ranges import widest
+from ctgexp.evaluation.caveats import FEW_CASES
 from ctgexp.evaluation.external import ExternalTestbed
+from ctgexp.evaluation.recalibration import Recalibrated
 from ctgexp.evaluation.result import Result
 from ctgexp.evaluation.testbed import Testbed
-from ctgexp.inference.manifest import Manifest, member_folder, part_folder
+from ctgexp.inference.intended_use import usual_kinds
+from ctgexp.inference.manifest import (
+    LATER_REPEATS,
+    RECALIBRATED_FORMAT,
+    Manifest,
+    Recalibration,
+    TrainingData,
+    member_folder,
+    part_folder,
+)
+from ctgexp.inference.origin import training_data
 from ctgexp.inference.own_files import pack_files, without_paths
 from ctgexp.inference.scoring import column_types
-from ctgexp.learners.base import FROZEN_TAG, NOT_SAVED, Learner, not_saved
+from ctgexp.learners.base import FROZEN_TAG, NOT_PROBABILITIES, NOT_SAVED, Learner, not_saved
 from ctgexp.learners.seen import Seen
 from ctgexp.system.storage import copy_files
 from ctgexp.types import Notice
@@ -27,6 +41,8 @@ if TYPE_CHECKING:  # scoring a folder needs neither Matplotlib nor MLflow
     from ctgexp.report.content import RunInfo
 
 _FOLDERS = re.compile(r"(?<![\w:/.])(?:~?/|[A-Za-z]:\\)(?:[^\s/\\]+[/\\])+")
+_BY_ID = "a condition on the ids of records or patients"
+_CURED = (NOT_PROBABILITIES, "training_filter", "undersampled")  # by a recalibration
 _WORDING = {
     "simulated": "This model was trained on SIMULATED DATA: its scores say nothing about real births.",
     "leaky": "RECORDS LEAK in this model's run: the metrics of that run say nothing about new births.",
@@ -34,6 +50,8 @@ _WORDING = {
     "cut": "This model was trained on recordings that were cut early, as at the second stage.",
     "selected_after_birth": "This model learned from births chosen by what is known only afterwards.",
     "training_filter": "Some births were left out of this model's training, which can shift its calibration.",
+    "undersampled": "This model learned from classes that were balanced by undersampling, so its scores "
+    "overstate the risk.",
     "not_pretrained": "This model was NOT PRETRAINED, because the weights could not be had.",
 }
 
@@ -72,6 +90,8 @@ def save_model(folder: Path, run: "RunInfo", learner: Learner) -> list[Notice]:
         training_digests=sorted(digests),
         held_out=_held_out(testbed, digests),
         ranges=widest(testbed.ranges[position] for position in fitted),
+        trained_on=usual_kinds([testbed.outcomes.entries[position].meta for position in fitted]),
+        training=_described(testbed, fitted.tolist()),
     )
     manifest.write(folder)
     write_mlmodel(folder, run.id, testbed.pipeline.fields, column_types(len(testbed.outcomes.classes)))
@@ -102,19 +122,97 @@ def save_blend(folder: Path, run: "RunInfo", models: Sequence[Path]) -> None:
         parts=len(parts),
         config={"target": parts[0].config["target"]},
         training_digests=sorted(digests),
+        trained_on=sorted(set.intersection(*(set(part.trained_on) for part in parts))),
+        training=_of_all([training_data(model) for model in models], len(digests)),
     )
-    if not isinstance(
-        testbed, ExternalTestbed
-    ):  # whose one split is not the folds that the parts were fitted on
+    if not isinstance(testbed, ExternalTestbed):  # whose one split is not the folds of the parts
+        # A recalibrated part may have been trained on a record that its own folds test.
+        unfit = {d for p in parts if p.recalibration for d in p.training_digests if d not in p.held_out}
         cutoffs = np.reshape(
             [fold.cutoffs for fold in run.result.folds], (-1, manifest.members, len(manifest.classes))
         )
         manifest = manifest.model_copy(
-            update={"held_out": _held_out(testbed, digests), "cutoffs": cutoffs.tolist()}
+            update={"held_out": _held_out(testbed, digests - unfit), "cutoffs": cutoffs.tolist()}
         )
     manifest.write(folder)
     fields = sorted({name for model in models for name in input_fields(model)})
     write_mlmodel(folder, run.id, fields, column_types(len(manifest.classes)))
+
+
+def save_recalibrated(folder: Path, run: "RunInfo", source: Path, found: Recalibrated) -> None:
+    """Save a model whose one part is a copy of `source`, with the correction of its scores."""
+    from ctgexp.tracking.mlmodel import input_fields, write_mlmodel
+
+    testbed, inner = run.result.testbed, Manifest.read(source)
+    copy_model(source, part_folder(folder, 0))
+    entries, untrained = testbed.outcomes.entries, testbed.cohort.untrained
+    fitted = [
+        position for position in testbed.samples.records.tolist() if entries[position].id not in untrained
+    ]
+    seen = Seen.of((entries[position] for position in fitted), outcomes=True)
+    seen.write(folder)
+    rows = run.result.predictions
+    known = set(rows.loc[rows["in_training"], "record"])  # to the model inside, and so to every fold
+    new = {entries[position].digest for position in fitted if entries[position].id not in known}
+    own = {tag: text for tag, text in _notices(run.result).items() if not tag.startswith("model_")}
+    Manifest(
+        format=RECALIBRATED_FORMAT,
+        run_id=run.id,
+        name=run.name,
+        target=testbed.target.description,
+        classes=testbed.outcomes.classes,
+        notices={tag: text for tag, text in inner.notices.items() if tag not in _CURED} | own,
+        members=len(found.by_fold[0]),
+        repeats=len(found.by_fold),
+        parts=1,
+        config=without_paths({"target": run.config["target"]}),
+        training_digests=sorted(seen.signals.union(inner.training_digests)),
+        held_out=_held_out(testbed, new),
+        trained_on=inner.trained_on,
+        training=training_data(source),
+        recalibration=Recalibration(
+            final=found.final, by_fold=found.by_fold, data=_described(testbed, fitted)
+        ),
+    ).write(folder)
+    write_mlmodel(folder, run.id, input_fields(source), column_types(2))
+
+
+def copy_model(source: Path, folder: Path) -> None:
+    """Copy what scoring new records needs."""
+    ignored = shutil.ignore_patterns(LATER_REPEATS)
+    shutil.copytree(source, folder, ignore=ignored, copy_function=shutil.copyfile)
+
+
+def _described(testbed: Testbed, positions: Sequence[int]) -> TrainingData:
+    cohort, outcomes = testbed.cohort, testbed.outcomes
+    return TrainingData(
+        dataset=cohort.name,
+        target=testbed.target.description,
+        records=len(positions),
+        positives=int(np.count_nonzero(outcomes.labels[list(positions)])),
+        patients=len({outcomes.entries[position].patient for position in positions}),
+        protocol=testbed.protocol.description,
+        design={key: _BY_ID if _names_ids(text) else text for key, text in cohort.design.items()},
+        simulated=cohort.simulated,
+        citations=list(cohort.citations),
+    )
+
+
+def _names_ids(condition: str) -> bool:
+    titles = [quoted or word for quoted, word in re.findall(r"`([^`]*)`|(\w+)", condition)]
+    return any(title_key(title) == "record" or may_name_patients(title) for title in titles)
+
+
+def _of_all(parts: Sequence[TrainingData], records: int) -> TrainingData:
+    """Describe the training data of a blend: that of the part which holds all of it, if one does."""
+    names = [part.dataset for part in parts]
+    return next((part for part in parts if part.records >= records), None) or TrainingData(
+        dataset=None if None in names else " and ".join(dict.fromkeys(map(str, names))),
+        target=parts[0].target,
+        records=records,
+        simulated=any(part.simulated for part in parts),
+        citations=list(dict.fromkeys(each for part in parts for each in part.citations)),
+    )
 
 
 def _held_out(testbed: Testbed, digests: Set[str]) -> dict[str, int]:
@@ -134,6 +232,6 @@ def _notices(result: Result) -> dict[str, str]:
             texts[notice.tag] = _WORDING[notice.tag]
         elif notice in result.testbed.cohort.notices:
             texts[notice.tag] = f"This model's data had a warning ({notice.tag}): see the report of its run."
-        elif notice.tag != FROZEN_TAG:
+        elif notice.tag not in (FROZEN_TAG, FEW_CASES):
             texts[notice.tag] = f"From this model's run: {_FOLDERS.sub('', notice.text)}"
     return texts

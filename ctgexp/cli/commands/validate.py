@@ -10,11 +10,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "overrides",
         nargs="*",
-        help="the data, such as dataset=folder dataset.path=DIR; and, if you wish, target, name and output",
+        help="the data, such as dataset=folder dataset.path=DIR; and, if you wish, cohort, target, name and "
+        "output",
     )
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp.runs.validate import validate
+    from ctgexp.report.run_report import print_result
+    from ctgexp.runs.validate import run_validation
 
-    validate(arguments.run, arguments.overrides, trust_code=arguments.trust_code)
+    print_result(run_validation(arguments.run, arguments.overrides, trust_code=arguments.trust_code))

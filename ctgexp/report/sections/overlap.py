@@ -10,6 +10,7 @@ def section(run: RunInfo) -> Section | None:
     rows, metrics = run.result.predictions, run.result.metrics
     if "in_training" not in rows or not rows["in_training"].any():
         return None
+    rows = rows.drop_duplicates("record")
     seen = rows.loc[rows["in_training"], "record"]
     tables = [Table(["Record"], [[record] for record in seen], folded=f"The {len(seen):,} recordings")]
     if "unseen/auc" in metrics:
@@ -20,7 +21,8 @@ def section(run: RunInfo) -> Section | None:
         ]
         tables.insert(0, Table(header, lines))
     text = (
-        f"{len(seen):,} recordings have the same signals as one the model was trained on, whatever their "
-        "id or file format. A copy that was trimmed or lost its contractions is not recognised."
+        f"{len(seen):,} recordings are among those that the model was trained on, or copies of them: in "
+        "another file format, rounded, trimmed or without contractions. A copy that was resampled or "
+        "filtered is not recognised, and a model from release 0.1.0 recognises only exact copies."
     )
     return Section("Overlap with the training data", text, tables)
