@@ -80,7 +80,7 @@ def recalibrate(
     -------
     RunResult
         Its metrics and predictions are cross-validated by patient. The metrics ``uncorrected/NAME`` are those
-        of the model as it was; ``recalibration/intercept``, ``/slope`` and ``/threshold`` are the new model's.
+        of the model as it was; ``recalibration/intercept``, ``/slope`` and ``/threshold`` are the fit.
 
     Examples
     --------

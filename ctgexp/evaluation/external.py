@@ -1,6 +1,6 @@
 """A testbed for a model that was trained elsewhere: every record is a test record."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -90,10 +90,8 @@ def common_records(testbeds: Sequence[Testbed]) -> Testbed:
     return whole_records(ExternalTestbed, cohort, target, outcomes, External(), unscored)
 
 
-def mark_overlap(result: Result, training: Seen | Set[str]) -> Result:
+def mark_overlap(result: Result, training: Seen) -> Result:
     """Flag the records that the model was trained on, and measure the others apart as `unseen/NAME`."""
-    if not isinstance(training, Seen):
-        training = Seen(frozenset(training), frozenset(training))
     included = [entry for entry, _ in result.testbed.included]
     seen = [entry.id for entry in included if training.knows_outcome(entry)]
     predictions = result.predictions.assign(in_training=result.predictions["record"].isin(seen))

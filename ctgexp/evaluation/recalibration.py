@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ctgexp.evaluation.caveats import reported_metrics
+from ctgexp.evaluation.caveats import prediction_notices, reported_metrics
 from ctgexp.evaluation.fold_result import FoldResult
 from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import Result, combine_folds
@@ -49,14 +49,15 @@ def recalibrate_scores(
 
     still_true = [notice for notice in notices if notice.tag != NOT_PROBABILITIES]
     result = combine_folds(testbed, folds, [*still_true, *_doubts(final, labels)])
-    before = reported_metrics(uncorrected_predictions(result), notices)
+    rows = uncorrected_predictions(result)
+    before = reported_metrics(rows, [*notices, *prediction_notices(rows)])
     metrics = {f"{UNCORRECTED}/{name}": value for name, value in before.items()}
     metrics |= {f"recalibration/{name}": value for name, value in vars(final).items()}
     return Recalibrated(replace(result, metrics=result.metrics | metrics), final, by_fold)
 
 
 def uncorrected_predictions(result: Result) -> pd.DataFrame:
-    """Tabulate the saved model's own scores of the tested records. They are one test set: no fold made them."""
+    """Tabulate the saved model's own scores of the tested records, as the one test set that they are."""
     tables = []
     for fold in result.folds:
         arrays, test = fold.findings.arrays, result.testbed.sides(fold.split)[1]

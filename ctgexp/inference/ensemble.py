@@ -46,7 +46,6 @@ class Ensemble:
         self.cutoffs = self.cutoffs_of(None)
         self.seen_before = Seen.before(folder)
         self.seen = fitted_on(folder, self.manifest) | self.seen_before
-        self.training_digests = self.seen.outcomes
 
     def in_training(self, entry: Entry) -> bool:
         """Tell whether the model learned the outcome of this recording, or of a copy of it."""

@@ -22,7 +22,7 @@ def origin(folder: Path) -> dict[str, Any]:
 
 
 def training_data(folder: Path) -> TrainingData:
-    """Say what a model was trained on. Of one from release 0.1.0, its run's summary tells, if that is near."""
+    """Say what a model was trained on. For one from release 0.1.0, the summary beside it tells."""
     manifest = Manifest.read(folder)
     if manifest.training:
         return manifest.training

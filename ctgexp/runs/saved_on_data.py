@@ -11,8 +11,8 @@ import numpy as np
 from ctgexp.config.build import build, checked
 from ctgexp.config.compose import Config, compose_config
 from ctgexp.config.overrides import group_of, key_of
-from ctgexp.config.setup import build_design, output_folder
-from ctgexp.data.gate import GATE, admit
+from ctgexp.config.setup import admitted, build_design, output_folder
+from ctgexp.data.gate import GATE
 from ctgexp.data.targets import Target
 from ctgexp.errors import InputError, RunError, SettingError
 from ctgexp.evaluation.external import common_records, prepare_external
@@ -89,7 +89,7 @@ class SavedOnData:
             raise SettingError("cohort.exclude_from_training", design.exclude_from_training, problem)
         ensemble = Ensemble(folder, trust_code=trust_code)
         of_target = _target_notices(target, ensemble.manifest, recalibrated="cv" in config)
-        cohort = design.apply(admit(dataset, config["gate"]))
+        cohort = design.apply(admitted(config, dataset))
         # Under tags of their own: a model from a leaky run does not make this evaluation leak.
         inherited = [
             notice if notice.tag == NOT_PROBABILITIES else replace(notice, tag=f"model_{notice.tag}")
