@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import openpyxl
+import pandas as pd
 
 START = datetime(2024, 2, 1, 23, 59, 50)  # every recording crosses midnight, into 02/02
 
@@ -124,6 +125,25 @@ def write_matlab(stem, variables, **settings):
     return stem.with_suffix(".mat")
 
 
+def write_npz(stem, arrays):
+    np.savez_compressed(stem.with_suffix(".npz"), **arrays)
+    return stem.with_suffix(".npz")
+
+
+def write_npy(stem, array):
+    np.save(stem.with_suffix(".npy"), array)
+    return stem.with_suffix(".npy")
+
+
+def write_parquet(stem, frame):
+    pd.DataFrame(frame).to_parquet(stem.with_suffix(".parquet"))
+    return stem.with_suffix(".parquet")
+
+
+def _stamps(seconds):
+    return pd.Timestamp(START) + pd.to_timedelta(seconds, unit="s")
+
+
 def _arrays(write, arrange, **read):
     return lambda stem, fhr, uc: (write(stem, arrange(fhr, uc, np.arange(len(fhr)) / 4)), read)
 
@@ -181,6 +201,18 @@ FORMS = {
     ),
     "matlab matrix": _arrays(
         write_matlab, lambda fhr, uc, t: {"data": np.c_[uc, fhr]}, rate=4, fhr_column=2, uc_column=1
+    ),
+    "npz": _arrays(write_npz, lambda fhr, uc, t: {"fhr": fhr, "uc": uc[:, None], "fs": [4]}),
+    "npz with dates": _arrays(write_npz, lambda fhr, uc, t: {"fhr": fhr, "uc": uc, "t": _stamps(t).values}),
+    "npy": _arrays(write_npy, lambda fhr, uc, t: np.c_[fhr, uc], rate=4, fhr_column=1, uc_column=2),
+    "npy of rows, with times": _arrays(write_npy, lambda fhr, uc, t: np.float32([t, fhr, uc])),
+    "npy with fields": _arrays(write_npy, lambda *columns: np.rec.fromarrays(columns, names="FHR,UC,time")),
+    "parquet": _arrays(write_parquet, lambda fhr, uc, t: {"id": "a", "time": t, "FHR": fhr, "UC": uc}),
+    "parquet with nulls and an index of times": _arrays(
+        write_parquet,
+        lambda fhr, uc, t: pd.DataFrame({"FHR": fhr, "UC": uc}, _stamps(t).tz_localize("UTC")).replace(
+            0, np.nan
+        ),
     ),
     "csv": _table(_PLAIN, _SECONDS),
     "csv with a mark": _table(_PLAIN, _SECONDS, encoding="utf-8-sig", missing="", end="\r\n"),

@@ -11,7 +11,7 @@ from ctgexp.errors import InputError
 Format = Literal["edf", "json", "matlab", "npy", "npz", "parquet", "xlsx"]
 
 _SIGNATURES: dict[Format, bytes] = {
-    "edf": rb"0 {7}[^\n\r]{160}(?:\d\d.){5}\d\d\d+ ",  # as far as its date, time and length
+    "edf": rb"0 {7}[^\n\r]{160}(?:\d\d.\d\d.\d\d){2}\d+ ",  # as far as its date, time and length
     "json": rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?\{\s*"',
     "matlab": rb"MATLAB (?:5\.0|7\.3) MAT",
     "npy": rb"\x93NUMPY",

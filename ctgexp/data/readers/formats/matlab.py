@@ -68,20 +68,23 @@ def _elements(data: memoryview, order: str, *, padded: bool = True) -> Iterator[
 
 def _check_matrix(data: memoryview, order: str, parts: int) -> int:
     """Check a variable and all that it holds, and add its cells and fields to the count of `parts`."""
-    if not (elements := list(islice(_elements(data, order), _MOST_PARTS + 9))):
+    rest = _elements(data, order)
+    if not (elements := list(islice(rest, 2))):
         return parts
     (flags,) = struct.unpack_from(f"{order}I", elements[0][1])
-    held, kinds = flags & 0xFF, {kind for kind, _ in elements}
+    held, shape = flags & 0xFF, struct.unpack_from(f"{order}{len(elements[1][1]) // 4}i", elements[1][1])
+    declared = math.prod(shape) if held < _CHAR else 0
+    refuse_many(parts + declared, _PARTS, _MOST_PARTS)
+    elements += islice(rest, _MOST_PARTS + 9)
+    parts += max(declared, len(elements) - 5)
+    refuse_many(parts, _PARTS, _MOST_PARTS)
+    kinds = {kind for kind, _ in elements}
     if held in _ELEMENTS:
         sound = kinds <= _VALUE_TYPES and len(elements) == _ELEMENTS[held] + bool(flags & _COMPLEX)
     else:
         sound = kinds <= {_MATRIX, *_VALUE_TYPES}
     if held <= _CHAR:  # SciPy makes room for these before it reads them
-        shape = struct.unpack(f"{order}{len(elements[1][1]) // 4}i", elements[1][1])
         sound &= len(shape) > 1 and 0 <= math.prod(shape) <= len(data)
-        if sound and held < _CHAR:
-            parts += max(math.prod(shape), len(elements) - 5)
-    refuse_many(max(parts, len(elements)), _PARTS, _MOST_PARTS)
     if not sound or len(elements[0][1]) != 8:
         raise ValueError("a variable is damaged")
     for kind, body in elements:

@@ -58,10 +58,11 @@ def sample_times(
     """Read a column of times. `counts_at` is the rate of sample numbers."""
     unit = options.time_unit or time_unit_of(column.title)
     values, is_clock = time_values(column, dates, unit), _is_clock(column)
-    large = np.abs(values).max() >= _LARGEST_COUNT
-    if is_clock or (large and title_key(column.title) == "index" and options.time_unit is None):
-        unit = "s" if is_clock else None  # pandas writes an index of times as milliseconds since 1970
-    whole = not (is_clock or large or (values % 1).any())
+    whole = not is_clock and not (values % 1).any() and np.abs(values).max() < _LARGEST_COUNT
+    if is_clock:
+        unit = "s"
+    elif not whole and title_key(column.title) == "index":  # of times, which pandas may write from 1970 on
+        unit = options.time_unit
     falling = values[-1] < values[0] and not (np.diff(values) > 0).any()
     down = (
         options.time_counts == "down"
@@ -126,7 +127,8 @@ def _slow_beats(times: Signal, period: float, fhr: Signal) -> Mask | None:
     beats = errors <= _SAME_BEAT * steps
     mostly = 2 * beats.sum() > np.isfinite(errors).sum()
     # An even clock of 2 Hz also fits a heart at 120 bpm, but fits itself better.
-    uneven = errors[beats].sum() < np.abs(steps - period)[beats].sum()
+    short = beats & ~long
+    uneven = errors[short].sum() <= (2 * np.abs(steps - period) + 0.001)[short].sum()
     return beats if mostly and uneven and (beats & long).any() else None
 
 
