@@ -44,7 +44,7 @@ docs: dev ## Build the manual into site/; `.venv/bin/mkdocs serve` shows it
 quick: dev ## Run the tests that are not slow, in under two minutes
 	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
 
-test: lint docs ## Lint, type-check, build the manual and test
+test: lint docs ## Lint, type-check, build the manual and test; the viewer too, if Chromium is installed
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 test-versions: .venvs/lowest.txt ## Test on each of PYTHONS, and on the first at our lower bounds (7 GB each)
@@ -62,9 +62,8 @@ constraints: ## Pin what is installed in .venv; run it once the tests pass after
 test-cluster: dev ## Run sweeps through a one-node SLURM, PostgreSQL and an MLflow server, all on loopback
 	$(BIN)/python -m pytest tests/cluster/slurm_*.py $(ARGS)
 
-test-browser: dev ## Use `ctgexp ui` in a headless Chromium, which must be installed
-	$(PIP) --editable ".[browser]"
-	$(BIN)/python -m pytest tests/browser/mlflow_ui.py $(ARGS)
+test-browser: dev ## Use `ctgexp view` and `ctgexp ui` in a headless Chromium, which must be installed
+	$(BIN)/python -m pytest tests/browser/test_*.py tests/browser/mlflow_ui.py $(ARGS)
 
 bench: dev ## Measure speed and memory on an idle machine; ARGS="encoders" picks benchmarks
 	@$(BIN)/python -m benchmarks $(ARGS)

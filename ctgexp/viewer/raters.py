@@ -12,7 +12,7 @@ class Raters:
     def __init__(self, folder: Path, but: str | None = None) -> None:
         if but is None and not rater_folders(folder):
             raise InputError(
-                f"{folder} holds no marks. Name the folder above the raters' own, or add --rater NAME to mark."
+                f"{folder} holds no marks. Name the folder above the raters' own, or add --rater NAME."
             )
         self._folder, self._but, self._lock = folder, but, threading.Lock()
         self._tables: dict[Path, RaterFolder] = {}

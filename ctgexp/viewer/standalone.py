@@ -15,7 +15,7 @@ from ctgexp.viewer.raters import Raters
 from ctgexp.viewer.session import Session, reason
 from ctgexp.viewer.source import Json
 
-WARNING = "This file holds patient data: recordings, their ids and their outcomes. Share it only as you would those."
+WARNING = "This file holds patient data: recordings, ids and outcomes. Share it only as you would those."
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data:"
 _ASSETS = re.compile(r"<!-- assets -->.*<!-- /assets -->", re.S)
 

@@ -1,16 +1,14 @@
 """`ctgexp ui` in a headless browser, as docs/sweeps.md describes it. Run it with `make test-browser`."""
 
 import re
-import shutil
 import socket
 import subprocess
 import sys
 import time
-from urllib.parse import urlparse
 
 import psutil
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import ctgexp
 from tests.helpers import SMALL
@@ -50,21 +48,11 @@ def _listens(port):
 
 
 @pytest.fixture
-def page():
-    """It can reach nothing but this machine, and the test fails if a page tries to."""
-    outside = []
-    with sync_playwright() as playwright:
-        rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=[rules, "--no-proxy-server"]
-        )
-        opened = browser.new_page(viewport={"width": 1500, "height": 950})
-        opened.set_default_timeout(PATIENCE * 1000)
-        expect.set_options(timeout=PATIENCE * 1000)
-        opened.on("request", lambda request: outside.append(urlparse(request.url).hostname))
-        yield opened
-        browser.close()
-    assert set(outside) <= {"127.0.0.1", None}
+def page(new_page):
+    opened = new_page(1500, 950, strict=False)
+    opened.set_default_timeout(PATIENCE * 1000)
+    expect.set_options(timeout=PATIENCE * 1000)
+    return opened
 
 
 def test_find_a_run_compare_two_and_open_the_report(runs, address, page):

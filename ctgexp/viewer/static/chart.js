@@ -5,9 +5,10 @@ import { drawAxes, drawGrid } from "./grid.js";
 import { isOn, shadedEvents } from "./layers.js";
 import * as overlays from "./overlays.js";
 import { panTo } from "./panning.js";
-import { GUTTER, paper, resizePaper, trueHeight } from "./paper.js";
+import { CM, GUTTER, paper, resizePaper, trueHeight } from "./paper.js";
 import { box, curve } from "./pen.js";
 import { state, watch } from "./state.js";
+import { percent } from "./words.js";
 
 export function startChart() {
   watch("trace reading scores raters speed scale hidden start sheet selected draft", eachFrame(draw));
@@ -37,6 +38,7 @@ function draw() {
   drawAxes(pen, view);
   if (trace) overlays.drawOpinions(pen, view);
   if (trace && isOn("scores")) overlays.drawScores(pen, view);
+  $("shrunk").textContent = view.cm < 0.98 * CM ? `at ${percent(view.cm / CM)}` : "";
   // For tests and benchmarks, which cannot read a canvas.
   const { start, perSecond, cm } = view;
   Object.assign($("chart").dataset, { record: trace ? state.row.name : "", start, perSecond, cm });

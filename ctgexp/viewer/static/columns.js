@@ -3,7 +3,7 @@
 import { make } from "./dom.js";
 import { valueOf } from "./query.js";
 import { state } from "./state.js";
-import { CALLS, capital, fieldName, fieldValue, percent } from "./words.js";
+import { capital, fieldName, fieldValue, percent } from "./words.js";
 
 const TITLES = { name: "Record", minutes: "Min", signal_loss: "Lost" };
 const CELLS = {
@@ -11,8 +11,8 @@ const CELLS = {
   minutes: (row, minutes) => Math.round(minutes),
   signal_loss: (row, share) => percent(share),
   grade: (row, grade) => gradeTag(grade),
-  outcome: (row, outcome) => make(`span.outcome.${row.call}`, { title: CALLS[row.call] }, capital(String(outcome))),
-  score: (row, score) => make(`span.score.${row.call}`, { title: CALLS[row.call] }, fieldValue("pH", score)),
+  outcome: (row, outcome) => make(`span.outcome.${row.call}`, null, capital(String(outcome))),
+  score: (row, score) => make(`span.score.${row.call}`, null, fieldValue("pH", score)),
 };
 
 export const columnTitle = (column) => (Object.hasOwn(TITLES, column) ? TITLES[column] : fieldName(column));
@@ -30,11 +30,12 @@ export function chooseColumns(fields, sortedBy) {
 }
 
 export function cells(row, columns) {
-  const reason = row.problem ?? (row.left_out && `Left out: ${row.left_out}`);
+  const cause = row.problem?.startsWith(`${row.name}.`) ? row.problem.replace(/^.*?: /, "") : row.problem;
+  const reason = cause ?? (row.left_out && `Left out: ${row.left_out}`);
   const found = (reason ? ["name"] : columns).map((column) => {
     const value = valueOf(row, column);
     const word = Object.hasOwn(CELLS, column) ? CELLS[column] : () => fieldValue(column, value);
     return make("span", { "data-column": column }, value != null && word(row, value));
   });
-  return [...found, reason && make(`span.reason${row.problem ? ".problem" : ""}`, { title: reason }, reason)];
+  return [...found, reason && make(`span.reason${row.problem ? ".problem" : ""}`, null, capital(reason))];
 }

@@ -5,7 +5,7 @@ import { $, eachFrame, fill, make } from "./dom.js";
 import { isOn } from "./layers.js";
 import { paper } from "./paper.js";
 import { state, watch } from "./state.js";
-import { capital, duration, fieldName, fieldValue, plural } from "./words.js";
+import { capital, clock, fieldName, fieldValue, plural } from "./words.js";
 
 let described;
 
@@ -59,7 +59,7 @@ function readingOf(segment) {
     return make("p", null, gradeTag(segment[key] ?? "no class"), ` ${title}: ${segment[`${key}_reasons`].join("; ")}.`);
   });
   const rest = [level, measures.join("; ")].filter(Boolean).join(": ");
-  const title = `Reading, ${duration(segment.start_s / 60)} to ${duration(Math.ceil(segment.end_s / 60))}`;
+  const title = `Reading, ${clock(segment.start_s)}–${clock(segment.end_s)}`;
   return section("reading", title, classes, rest && make("p", null, `${capital(rest)}.`));
 }
 

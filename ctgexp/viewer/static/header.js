@@ -14,7 +14,7 @@ export function startHeader() {
 function draw() {
   const { row, shown, session } = state;
   if (!row) return;
-  const fact = (label, value) => make("span", null, `${label} `, make("b", null, value));
+  const fact = (label, value, kind = "span") => make(kind, null, `${label} `, make("b", null, value));
   document.title = `${row.name} · ${session.title}`;
   $("name").textContent = $("name").title = row.name;
   fill(
@@ -23,7 +23,7 @@ function draw() {
     row.outcome && fact("Outcome", capital(row.outcome)),
     row.fields?.pH != null && fact("pH", fieldValue("pH", row.fields.pH)),
     row.score != null && fact("Score", row.score.toFixed(2)),
-    row.minutes != null && fact("Length", duration(row.minutes)),
+    row.minutes != null && fact("Length", duration(row.minutes), "span.minor"),
     row.signal_loss != null && fact("FHR lost", percent(row.signal_loss)),
   );
   const position = shown.indexOf(row) + 1;

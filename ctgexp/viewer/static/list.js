@@ -52,9 +52,9 @@ export async function survey() {
   while (surveyed < state.rows.length) {
     const { rows } = await get(`facts/${surveyed}`).catch(() => ({ rows: [] }));
     if (rows.length) {
-      learn(rows.map((facts) => Object.assign(byKey.get(facts.key), facts)));
+      learn(rows.map((facts) => Object.assign(byKey.get(facts.key) ?? {}, facts)));
       surveyed += rows.length;
-      select();
+      select(state.shown.includes(state.row) && state.row);
     }
     if (rows.length < 1000) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
   }
@@ -106,7 +106,7 @@ function learn(rows) {
   const { blind, rater, parts } = state.session;
   const run = parts.includes("scores");
   const own = [!blind && "name", run && "outcome", run && "score", rater && "grade", "minutes", !blind && "signal_loss"];
-  const label = (name) => `By ${name === "name" ? "record" : name === "pH" ? name : fieldName(name).toLowerCase()}`;
+  const label = (name) => ({ name: "Record", minutes: "Length", signal_loss: "FHR lost" })[name] ?? fieldName(name);
   fill(
     $("sort"),
     make("option", { value: "position" }, run ? "Worst errors first" : blind ? "Shuffled" : "As listed"),
@@ -115,10 +115,11 @@ function learn(rows) {
   $("sort").value = query.column;
 }
 
-function select() {
+/** `kept` stays though it no longer passes the filter, so that news from the server moves no one. */
+function select(kept) {
   const [passes, matches] = [FILTERS[query.filter][1], matcher($("search").value, fields)];
   columns = chooseColumns([...fields], query.column);
-  update({ shown: sorted(state.rows.filter((row) => passes(row) && matches(row)), query) });
+  update({ shown: sorted(state.rows.filter((row) => row === kept || (passes(row) && matches(row))), query) });
   const order = query.descending ? "descending" : "ascending";
   const titles = columns.map((column) => {
     const attributes = { "data-column": column, "data-order": column === query.column ? order : null };
@@ -160,7 +161,7 @@ function draw() {
   inSight.forEach((row, offset) => {
     if (!elements.has(row)) elements.set(row, make("div.row", { role: "option", onclick: () => choose(row) }));
     const element = fill(elements.get(row), cells(row, columns));
-    element.title = row.problem ?? row.name;
+    element.title = row.problem ?? row.left_out ?? row.name;
     element.ariaSelected = row === state.row;
     element.style.top = `${(first + offset) * ROW_HEIGHT}px`;
     if ($("rows").children[offset] !== element) $("rows").insertBefore(element, $("rows").children[offset]);

@@ -2,7 +2,7 @@
 
 import { otherOpinions } from "./layers.js";
 import { GUTTER } from "./paper.js";
-import { box, colour, scoreLine, sharp, stroke, write } from "./pen.js";
+import { box, colour, sharp, stroke, write } from "./pen.js";
 import { state } from "./state.js";
 import { capital } from "./words.js";
 
@@ -33,7 +33,7 @@ export function labelEvents(pen, view, events) {
   for (const event of events.filter(({ type }) => type)) {
     const [left, width] = edges(view, event);
     const text = capital(event.type);
-    const shown = width < 5.6 * text.length ? (width < 22 ? text[0] : text.slice(0, event.type === "late" ? 4 : 3)) : text;
+    const shown = width >= 5 * text.length ? text : text.slice(0, width < 20 ? 1 : 3);
     write(pen, shown, left + width / 2, view.fhr.top + 13, { ink: "deceleration-ink", align: "center", weight: 600 });
   }
 }
@@ -79,15 +79,17 @@ export function drawClasses(pen, view) {
       const level = `JSOG ${segment.jsog_at_least ? "≥ " : ""}${segment.jsog_level}`;
       write(pen, level, x + used + 8, top + 13, { ink: `${name}-ink`, room: room - used - 8 });
     }
-    write(pen, capital(segment[`${key}_reasons`].join(" · ")), x, top + 28, { ink: "text", room });
+    write(pen, capital([...segment.notes, ...segment[`${key}_reasons`]].join(" · ")), x, top + 28, { ink: "text", room });
   }
 }
 
 export function drawMoment(pen, view, second, label, y) {
   const x = sharp(view.x(second));
   pen.beginPath();
-  pen.moveTo(x, view.fhr.top);
-  pen.lineTo(x, view.uc.bottom);
+  for (const lane of [view.fhr, view.uc]) {
+    pen.moveTo(x, lane.top);
+    pen.lineTo(x, lane.bottom);
+  }
   stroke(pen, "second_stage", 1.5, [5, 4]);
   write(pen, label, x + 8, y, { ink: "second_stage", weight: 600, halo: true });
 }
@@ -122,11 +124,26 @@ export function drawScores(pen, view) {
     pen.moveTo(GUTTER, lane.y(found.threshold));
     pen.lineTo(view.width, lane.y(found.threshold));
     stroke(pen, "muted", 1, [2, 3]);
-    const y = lane.y(found.threshold) + (found.threshold < 0.6 ? -8 : 9);
-    write(pen, `alarm above ${found.threshold.toFixed(2)}`, view.width - 8, y, { align: "right" });
   }
-  if (found?.scores) scoreLine(pen, found, view, lane, 2.5);
+  if (found?.scores) drawScoreLine(pen, view, found);
   else write(pen, found?.note ?? "Scoring…", GUTTER + 9, lane.y(0.5), { room: view.width - GUTTER - 20 });
   box(pen, "surface", 0, lane.top, GUTTER, lane.height);
   write(pen, "Score", GUTTER - 7, lane.y(0.5), { align: "right", weight: 600 });
+}
+
+/** The line breaks where there is no score. A score that would raise the alarm is red. */
+function drawScoreLine(pen, view, { times_s: times, scores, threshold }) {
+  const points = times.map((second, i) => scores[i] !== null && [view.x(second), view.scores.y(scores[i])]);
+  pen.beginPath();
+  points.forEach((point, i) => point && pen[points[i - 1] ? "lineTo" : "moveTo"](...point));
+  stroke(pen, "score", 1.5);
+  points.forEach((point, i) => {
+    if (!point) return;
+    const [[x, y], ink] = [point, scores[i] > (threshold ?? 1) ? "pathological-ink" : "score"];
+    pen.beginPath();
+    pen.arc(x, y, 3, 0, 2 * Math.PI);
+    pen.fillStyle = colour(ink);
+    pen.fill();
+    write(pen, scores[i].toFixed(2), x, y + (scores[i] < 0.55 ? -13 : 13), { ink, align: "center" });
+  });
 }

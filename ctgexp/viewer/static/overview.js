@@ -38,8 +38,8 @@ function draw() {
     const [left, right] = [segment.start_s, segment.end_s].map(view.x);
     box(pen, classColour(segment), left, 0, right - left - 1, 4);
   }
-  if (trace.fhr) curve(pen, trace.fhr, view, lane(5, height * 0.76, 50, 200), "text", { width: 0.75 });
-  if (trace.uc) curve(pen, trace.uc, view, lane(height * 0.74, height - 2, 0, 100), "faint", { width: 0.75 });
+  if (trace.fhr) curve(pen, trace.fhr, view, lane(5, height * 0.76, 50, 200), "ink");
+  if (trace.uc) curve(pen, trace.uc, view, lane(height * 0.74, height - 2, 0, 100), "muted");
   if (isOn("second_stage")) box(pen, "second_stage", view.x(trace.second_stage_s), 0, 1.5, height);
 }
 

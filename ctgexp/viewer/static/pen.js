@@ -73,17 +73,3 @@ export function stroke(pen, ink, width = 1, dashes = []) {
   pen.setLineDash(dashes);
   pen.stroke();
 }
-
-/** Draw a model's scores as a line, which breaks where there is no score. */
-export function scoreLine(pen, { times_s: times = [], scores }, view, lane, radius) {
-  const points = times.map((second, i) => scores[i] !== null && [view.x(second), lane.y(scores[i])]);
-  pen.beginPath();
-  points.forEach((point, i) => point && pen[points[i - 1] ? "lineTo" : "moveTo"](...point));
-  stroke(pen, "score", 1.5);
-  pen.fillStyle = colour("score");
-  for (const point of points.filter(Boolean)) {
-    pen.beginPath();
-    pen.arc(...point, radius, 0, 2 * Math.PI);
-    pen.fill();
-  }
-}

@@ -22,7 +22,6 @@ export const FILTERS = {
   all: ["All", () => true],
   missed: ["Missed", (row) => row.call === "missed"],
   false_alarm: ["False alarms", (row) => row.call === "false_alarm"],
-  caught: ["Caught", (row) => row.call === "caught"],
   left_out: ["Left out", (row) => row.left_out],
   ungraded: ["To grade", (row) => state.session.rater && !row.problem && !gradeOf(row)],
   graded: ["Graded", gradeOf],

@@ -48,7 +48,7 @@ function draw() {
   fill($("readout"), make("b", null, clock(cursor)), values(cursor), events(cursor));
   const width = $("readout").offsetWidth;
   const left = x + width + 20 > view.width ? x - width - 12 : x + 12;
-  Object.assign($("readout").style, { left: `${left}px`, bottom: `${view.height - view.uc.top - 36}px` });
+  Object.assign($("readout").style, { left: `${left}px`, bottom: `${view.height - view.uc.top - 72}px` });
 }
 
 function values(second) {
@@ -65,6 +65,7 @@ function values(second) {
     isOn("maternal") && sample("Maternal", trace.mhr, " bpm"),
     trace.uc && sample("UC", trace.uc),
     isOn("scores") && scores?.scores?.[latest] != null && line("Score", scores.scores[latest].toFixed(2)),
+    isOn("scores") && scores?.threshold != null && line("Alarm above", scores.threshold.toFixed(2)),
   ];
 }
 

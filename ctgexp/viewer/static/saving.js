@@ -31,7 +31,7 @@ function ask(sheet) {
   const text = (lead, ...rest) => make("p", null, make("b", null, `${lead} `), ...rest);
   const button = (label, onclick) => make("button", { onclick }, label);
   if (!sheet.conflict) {
-    fill($("conflict"), text("Not saved.", `${sheet.error} Your changes are kept in this browser, and sent when it answers.`));
+    fill($("conflict"), text("Not saved.", `${sheet.error} Your changes are kept in this browser, and sent again until they are saved.`));
   } else if (sheet !== state.sheet) {
     fill($("conflict"), text(`${row.name} is not saved.`, "It was also changed elsewhere."), button("Open it", () => open(row)));
   } else {

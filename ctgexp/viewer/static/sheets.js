@@ -64,7 +64,8 @@ function catchUp() {
 
 async function refresh(key) {
   const isOpen = () => state.trace && state.row.key === key;
-  const edits = sheets.get(key)?.edits ?? 0;
+  const version = () => sheets.has(key) && `${sheets.get(key).edits} ${sheets.get(key).revision}`;
+  const before = version(); // if it changes meanwhile, the answer is already old
   let answer;
   try {
     answer = await part(key, "marks");
@@ -75,7 +76,7 @@ async function refresh(key) {
   }
   const saved = signature(answer.marks);
   const sheet = sheets.get(key) ?? addSheet(key, { ...answer, saved });
-  if (sheet.edits === edits && isSaved(sheet) && sheet.saved !== saved) {
+  if (version() === before && isSaved(sheet) && sheet.saved !== saved) {
     Object.assign(sheet, answer, { saved, undo: [], redo: [], group: null }); // undoing would overwrite it
     if (isOpen()) update({ selected: null, draft: null });
   }

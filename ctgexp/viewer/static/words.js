@@ -8,12 +8,24 @@ export const KINDS = {
 };
 export const TYPES = ["early", "variable", "late", "prolonged"];
 export const CALLS = { missed: "Missed", false_alarm: "False alarm", caught: "Caught", cleared: "Cleared" };
+const FIELDS = new Map(
+  Object.entries({
+    pH: "pH",
+    bdecf: "BDecf",
+    pco2: "pCO₂",
+    apgar1: "Apgar, 1 min",
+    apgar5: "Apgar, 5 min",
+    nicu_days: "NICU days",
+    hie: "HIE",
+    ck_kp: "CK/KP",
+  }),
+);
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const count = (number) => number.toLocaleString("en");
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const percent = (share) => `${Math.round(share * 100)}%`;
-export const fieldName = (name) => (name === "pH" ? name : capital(name.replaceAll("_", " ")));
+export const fieldName = (name) => FIELDS.get(name) ?? capital(name.replaceAll("_", " "));
 export const eventName = ({ kind, type }) => (type ? `${capital(type)} deceleration` : KINDS[kind]);
 export const eventWords = (event) => `${eventName(event)}, ${clock(event.start_s)}–${clock(event.end_s)}`;
 
