@@ -3,24 +3,23 @@
 [Reading a trace](clinical.md#how-the-reading-is-measured) has the method, and says which parts were tuned on.
 """
 
-import csv
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
-import pandas as pd
 
 import ctgexp
 from benchmarks.measure import Figure, command, seconds
+from ctgexp.analysis.event_agreement import MarkedEvent, compare_events
 from ctgexp.config.compose import compose_config
 from ctgexp.config.setup import build_model
-from ctgexp.data.events import Event
+from ctgexp.data.events import EventKind
+from ctgexp.data.marks import read_marks
 from ctgexp.data.patterns import PATTERNS
 from ctgexp.data.record import Record
 from ctgexp.data.simulator import simulate
-from ctgexp.evaluation.stats.metrics import bootstrap_weights
 from ctgexp.interpretation.figo import CLASSES
 from ctgexp.interpretation.review import figo_at_end, read_trace, review
 from ctgexp.signal.false_signal.detector import find_false_signal
@@ -28,7 +27,6 @@ from ctgexp.system.environment import data_folder
 from ctgexp.tools.fhrma import Marked, annotated_recordings, marked_excerpts
 
 ANNOTATIONS = "events-odd-records.csv"  # columns: record, kind, type, start_s, end_s
-_MIN_OVERLAP_S = 5
 
 
 def run() -> Iterator[Figure]:
@@ -93,7 +91,7 @@ def on_fhrma(folder: Path) -> Iterator[Figure]:
             yield Figure(what, found.f1(kind), "", at_least=target, interval=found.f1_interval(kind))
 
 
-def on_annotations(records: Sequence[Record], known: dict[str, list[Event]]) -> Iterator[Figure]:
+def on_annotations(records: Sequence[Record], known: dict[str, list[MarkedEvent]]) -> Iterator[Figure]:
     for half, remainder in (("CTU-UHB, tuning half", 1), ("CTU-UHB, held-out half", 3)):
         found = Agreement((r, known[r.id]) for r in records if r.id in known and int(r.id) % 4 == remainder)
         yield Figure(f"{half}: deceleration recall", found.recall("deceleration"), "", at_least=0.85)
@@ -131,58 +129,24 @@ def count_false_signal(excerpts: Iterable[Marked]) -> list[int]:
 
 
 class Agreement:
-    """Of the events that `ctgexp inspect` finds with those that are known."""
+    """Compares the events that `ctgexp inspect` finds with known ones, as `ctgexp agreement` does."""
 
-    def __init__(self, cases: Iterable[tuple[Record, Sequence[Event]]]) -> None:
-        self.known, self.found, self.matched, self.types = Counter(), Counter(), Counter(), Counter()
-        self.by_record: list[tuple[Counter, Counter]] = []  # the matched, and the known and found together
-        for record, known in cases:
-            found = read_trace(record)[2].events
-            self.known.update(event.kind for event in known)
-            self.found.update(event.kind for event in found)
-            pairs = match(known, found)
-            self.matched.update(event.kind for event, _ in pairs)
-            self.types.update((ours.type, theirs.type) for theirs, ours in pairs if ours.type)
-            everything = Counter(event.kind for event in (*known, *found))
-            self.by_record.append((Counter(event.kind for event, _ in pairs), everything))
+    def __init__(self, cases: Iterable[tuple[Record, Sequence[MarkedEvent]]]) -> None:
+        both = [(known, read_trace(record)[2].events) for record, known in cases]
+        self.kinds = {kind: compare_events(both, kind) for kind in get_args(EventKind)}
+        self.known = {kind: int(overlap.first) for kind, overlap in self.kinds.items()}
+        self.same_type = self.kinds["deceleration"].same_type
 
     def recall(self, kind: str) -> float:
-        return self.matched[kind] / self.known[kind]
+        return self.kinds[kind].matched / self.known[kind]
 
     def f1(self, kind: str) -> float:
-        return 2 * self.matched[kind] / (self.known[kind] + self.found[kind])
+        return self.kinds[kind].f1.value
 
     def f1_interval(self, kind: str) -> tuple[float, float]:
-        """95%, by a bootstrap over recordings: the errors of one come in runs."""
-        counts = np.array([(2 * matched[kind], everything[kind]) for matched, everything in self.by_record])
-        draws = np.concatenate([*bootstrap_weights(pd.Series(range(len(counts))))]) @ counts
-        return tuple(np.quantile(draws[:, 0] / draws[:, 1].clip(1), [0.025, 0.975]))
-
-    @property
-    def same_type(self) -> float:
-        return sum(count for (a, b), count in self.types.items() if a == b) / self.types.total()
+        return self.kinds[kind].f1[1:]
 
 
-def match(known: Sequence[Event], found: Sequence[Event]) -> list[tuple[Event, Event]]:
-    """One to one, the longest overlaps first."""
-    overlaps = [
-        (overlap, i, j)
-        for i, a in enumerate(known)
-        for j, b in enumerate(found)
-        if a.kind == b.kind
-        and (overlap := min(a.end_s, b.end_s) - max(a.start_s, b.start_s)) >= _MIN_OVERLAP_S
-    ]
-    partners: dict[int, int] = {}
-    for _, i, j in sorted(overlaps, reverse=True):
-        if i not in partners and j not in partners.values():
-            partners[i] = j
-    return [(known[i], found[j]) for i, j in partners.items()]
-
-
-def read_annotations(path: Path) -> dict[str, list[Event]]:
-    events = defaultdict(list)
-    with path.open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            span = float(row["start_s"]), float(row["end_s"])
-            events[row["record"]].append(Event(row["kind"], *span, row["type"] or None))
-    return dict(events)
+def read_annotations(path: Path) -> dict[str, list[MarkedEvent]]:
+    (annotator,) = read_marks([path]).events.values()
+    return annotator.by_record

@@ -1,13 +1,16 @@
 """Evaluating a method, and comparing it with others."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ctgexp.analysis.comparison import rank_runs
+from ctgexp.analysis.raters import load_raters
 from ctgexp.api.composing import compose, compose_with_model
 from ctgexp.api.results import Comparison, RunResult, finished_runs
+from ctgexp.errors import InputError
 from ctgexp.report.content import RunInfo
 from ctgexp.runs.attempt import Attempt
 from ctgexp.runs.imported import import_predictions
@@ -136,13 +139,26 @@ def evaluate_predictions(
     )
 
 
-def compare(*runs: RunResult | str | Path) -> Comparison:
+def compare(
+    *runs: RunResult | str | Path,
+    raters: "pd.DataFrame | str | Path | None" = None,
+    adverse_grade: str | float | None = None,
+    grade_column: str | Sequence[str] | None = None,
+) -> Comparison:
     """Rank runs that met the same folds, with paired tests of their differences in AUC.
 
     Parameters
     ----------
     *runs
         Results, or runs by their id, name or output folder, or sweeps. With none, every finished run here.
+    raters
+        Clinicians to set each run beside: ``"hruban2015"``, a folder of the viewer's marks, or a file or
+        DataFrame with the columns ``record``, ``rater`` and ``grade``.
+    adverse_grade
+        The mildest grade that counts as adverse. By default it is pathological, or a number over half the
+        scale.
+    grade_column
+        The column that holds the grades, if it has another title. Of several, the worst grade counts.
 
     Returns
     -------
@@ -156,8 +172,17 @@ def compare(*runs: RunResult | str | Path) -> Comparison:
     >>> comparison = ctgexp.compare(*(ctgexp.evaluate(tree, *small, track=False) for tree in trees))
     >>> len(comparison.runs), len(comparison.pairs)
     (2, 1)
+    >>> table = ctgexp.load_cohort(*small).table
+    >>> oracle = table.assign(rater="oracle", grade=table["pH"] < 7.2)
+    >>> result = ctgexp.evaluate(trees[0], *small, track=False)
+    >>> ctgexp.compare(result, raters=oracle).raters[["rater", "sensitivity", "specificity"]]
+        rater  sensitivity  specificity
+    0  oracle          1.0          1.0
     """
-    return Comparison(rank_runs(finished_runs(runs)))
+    if raters is None and (adverse_grade is not None or grade_column):
+        raise InputError("adverse_grade and grade_column belong to raters. Give that too.")
+    graded = None if raters is None else load_raters(raters, adverse_grade, grade_column)
+    return Comparison(rank_runs(finished_runs(runs)), graded)
 
 
 def _result(concluded: RunInfo) -> RunResult:

@@ -2,12 +2,14 @@
 
 import html
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ctgexp.analysis.comparison import Ranking
 from ctgexp.analysis.finished import FinishedRun
+from ctgexp.analysis.raters import Raters, rankings_against_raters
+from ctgexp.errors import InputError
 from ctgexp.report.comparison import (
     PAIR_COLUMNS,
     ranking_remarks,
@@ -17,7 +19,20 @@ from ctgexp.report.comparison import (
 )
 from ctgexp.report.content import RunInfo, Table
 from ctgexp.report.export.folder import Paper
+from ctgexp.report.raters import (
+    PANEL_COLUMNS,
+    RATER_COLUMNS,
+    raters_figure,
+    raters_json,
+    raters_methods,
+    raters_table,
+    raters_title,
+    raters_verdict,
+)
 from ctgexp.report.scorecard import CALIBRATION_TITLES, MAIN_METRICS, headline, scorecard, with_interval
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Block = tuple[str, Iterable[str], Table]  # a title, remarks, and a table
 
@@ -87,19 +102,39 @@ class Comparison(_Shown):
         One row a run, with its metrics. Runs are ranked within a ``group`` that met the same folds.
     pairs : DataFrame
         The paired difference in AUC, ``delta``, of the runs ``a`` and ``b``, with its 95% interval and ``p``
-        (DeLong's test, with Holm's correction). Do not trust either where ``rarest_class`` is under 10.
+        (DeLong's test, with the variance doubled for cross-validation, and Holm's correction). Do not trust
+        either where ``rarest_class`` is under 10.
     rows, row_pairs : DataFrame
         The same, as it is shown: runs that differ only in ``seed`` are one ``row``, with their mean metrics
         and ``auc_seed_sd``. Here ``a`` and ``b`` are the numbers of rows.
+    raters : DataFrame
+        One row a run and ``rater``, the ``panel`` included: the rater's ``sensitivity`` and ``specificity``,
+        the ``model_sensitivity`` at that specificity, and their difference ``delta``, from ``low`` to
+        ``high``. Empty if no raters were given.
+    panel_auc : DataFrame
+        One row a run: the ``auc`` of the raters' mean grade, the ``model_auc``, and their paired difference.
     """
 
-    def __init__(self, rankings: Sequence[Ranking]) -> None:
+    def __init__(self, rankings: Sequence[Ranking], raters: Raters | None = None) -> None:
         content = rankings_json(rankings)
         self.runs = pd.DataFrame(content["runs"])
         self.pairs = pd.DataFrame(content["pairs"], columns=PAIR_COLUMNS)
         self.rows = pd.DataFrame(content["rows"])
         self.row_pairs = pd.DataFrame(content["row_pairs"], columns=PAIR_COLUMNS)
         self._blocks = [(ranking_title(r), ranking_remarks(r), ranking_table(r)) for r in rankings]
+        self._against, each = rankings_against_raters(rankings, raters)
+        content = raters_json(each) if each else {}
+        self.raters = pd.DataFrame(content.get("raters", []), columns=RATER_COLUMNS)
+        self.panel_auc = pd.DataFrame(content.get("panel_auc", []), columns=PANEL_COLUMNS)
+        for found in self._against:
+            remarks = [*found.notes, *raters_verdict(found), *raters_methods([found]), found.raters.terms]
+            self._blocks.append((raters_title(found), [*filter(None, remarks)], raters_table(found)))
+
+    def plot_raters(self) -> "Figure":
+        """Draw the raters on the ROC of the first run that has them. Save it with ``savefig``."""
+        if not self._against:
+            raise InputError("this comparison has no raters. Give them to compare, as raters=.")
+        return raters_figure(next(found for found in self._against if found.points))
 
 
 class Export(_Shown):
@@ -128,14 +163,10 @@ class Export(_Shown):
 
 def finished_runs(runs: Sequence[Any]) -> list[FinishedRun]:
     """Read results, or runs as the command line names them; with none, every finished run here."""
-    if runs and all(isinstance(run, RunResult) for run in runs):
-        return [run._finished for run in runs]
+    held = [run._finished for run in runs if isinstance(run, RunResult)]
+    if held and len(held) == len(runs):
+        return held
     from ctgexp.tracking.finished import load_runs
 
-    if not runs:
-        return load_runs()
-    return [
-        each
-        for run in runs
-        for each in ([run._finished] if isinstance(run, RunResult) else load_runs([str(run)]))
-    ]
+    # In one call, so that a reference learns its task from the other runs.
+    return [*held, *load_runs([str(run) for run in runs if not isinstance(run, RunResult)], beside=held)]

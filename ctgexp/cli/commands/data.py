@@ -20,6 +20,8 @@ from ctgexp.errors import InputError, Reason, UnusableRecord, list_problems
 from ctgexp.system import console
 from ctgexp.system.storage import check_writable, csv_text, write_csv
 
+_OF_PROBLEMS = ("reading", "patient_case", "copies", "doubtful_fields", "impossible_values", "partial_data")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("action", choices=["fetch", "check", "folds"])
@@ -100,7 +102,7 @@ def check(cohort: Cohort, config: Config) -> None:
     )
     for problem, records in problems.items():
         console.say(f"{problem}: {len(records):,}\n{list_problems(records, most=5)}")
-    if not problems and not any(notice.tag in ("reading", "patient_case") for notice in cohort.notices):
+    if not problems and not any(notice.tag in _OF_PROBLEMS for notice in cohort.notices):
         console.say("No problems found.")
 
 
@@ -135,14 +137,11 @@ def _problems(cohort: Cohort, pipeline: Pipeline) -> dict[str, list[str]]:
     found: dict[str, list[str]] = defaultdict(list)
     for record, reason in cohort.skipped.items():
         found["Left out"].append(f"{record}  {reason}")
-    first_with: dict[str, str] = {}
     for entry in console.track(cohort.entries, "Checking"):
         if not entry.has_uc:
             found["No contraction signal"].append(entry.id)
         if entry.signal_loss > 0.5:
             found["Over half of the FHR lost"].append(f"{entry.id}  {entry.signal_loss:.0%}")
-        if (twin := first_with.setdefault(entry.digest, entry.id)) != entry.id:
-            found["The same signals as another record"].append(f"{entry.id} and {twin}")
         try:
             pipeline.windows(cohort.read(entry.id))
         except UnusableRecord as reason:

@@ -1,0 +1,80 @@
+"""What tables of grades and of events share: a row names a record and a rater."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from ctgexp.data.readers.options import DEFAULTS
+from ctgexp.data.readers.record_tables.record_rows import RecordRow, RecordRows, frame_rows, scan_rows
+from ctgexp.data.readers.record_tables.score_table import title_position
+from ctgexp.data.spelling import parse_number, plain
+from ctgexp.errors import InputError, list_problems
+from ctgexp.system.storage import FORMAT
+
+GRADES, EVENTS = "grades.csv", "events.csv"  # the tables in a rater's folder
+_RATER_TITLES = (
+    *("rater", "rater_id", "rater_name", "expert", "expert_id", "annotator", "observer", "reader"),
+    *("reviewer", "clinician", "obstetrician"),
+)
+_ESCAPED = re.compile(r"^'(?=[-=+@\t\r'])")  # as `storage.csv_text` keeps text from being a formula
+_SPREADSHEET_WHOLE = re.compile(r"(?<=^\d)(\d*)[.,]00?$")
+
+
+@dataclass(frozen=True)
+class RaterRows:
+    raw: RecordRows
+    rater_at: int | None
+    only_rater: str  # the name for a table without a column of raters
+
+    def find(self, *titles: str) -> int | None:
+        """The position of the first of these titles that the table has."""
+        return next((at for title in titles if (at := title_position(self.raw, title)) is not None), None)
+
+    def text(self, row: RecordRow, position: int | None) -> str:
+        return "" if position is None else unescaped(row.cells[position])
+
+    def names(self, row: RecordRow) -> tuple[str, str]:
+        """The record and the rater. A spreadsheet's 1001.0 is 1001."""
+        rater = self.only_rater if self.rater_at is None else " ".join(self.text(row, self.rater_at).split())
+        if not rater:
+            raise InputError("it names no rater")
+        return _SPREADSHEET_WHOLE.sub(r"\1", unescaped(row.record)), _SPREADSHEET_WHOLE.sub(r"\1", rater)
+
+    def refuse(self, problems: Sequence[str]) -> None:
+        if problems:
+            raise InputError(f"{self.raw.name}: correct these rows\n{list_problems(problems)}")
+
+
+def open_rater_rows(source: Path | pd.DataFrame, name: str) -> RaterRows:
+    """Read a table, and refuse one that is damaged or from a later release. Messages call it `name`."""
+    if isinstance(source, pd.DataFrame):
+        raw, only_rater = frame_rows(source, name), "rater"
+    else:
+        try:
+            raw = replace(scan_rows(source, DEFAULTS, may_be_empty=True), name=name)
+        except InputError as error:  # every rater's tables have the same names
+            raise InputError(
+                re.sub(f"^{re.escape(source.name)}:", lambda _: f"{name}:", str(error))
+            ) from None
+        only_rater = source.absolute().parent.name if source.name in (GRADES, EVENTS) else source.stem
+    table = RaterRows(raw, None, only_rater)
+    table.refuse([f"{row.where}: {row.problem}" for row in raw.rows if row.problem])
+    if (at := table.find("format")) is not None:
+        newest = max((parse_number(cell) or 0 for cell in raw.column(at)), default=0)
+        if newest > FORMAT:
+            raise InputError(
+                f"{name} has format {newest:g}, and this ctgexp reads up to {FORMAT}. Upgrade ctgexp."
+            )
+    return replace(table, rater_at=table.find(*_RATER_TITLES))
+
+
+def unescaped(cell: str) -> str:
+    return _ESCAPED.sub("", cell.strip()) if cell.startswith("'") else cell.strip()
+
+
+def word_of(cell: str) -> str:
+    """One spelling for Non-reassuring, non reassuring and NON_REASSURING."""
+    return re.sub(r"[\s_\u2010-\u2015-]+", " ", plain(cell).casefold()).strip()
