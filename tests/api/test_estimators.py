@@ -11,7 +11,7 @@ import pytest
 from sklearn.compose import make_column_transformer
 from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
 from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LinearRegression, LogisticRegression
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
@@ -119,7 +119,7 @@ def test_an_estimator_in_yaml(cli, workspace):
 @pytest.mark.parametrize(
     ("model", "overrides", "message"),
     [
-        (LinearRegression(), (), "predict_proba or decision_function"),
+        (StandardScaler(), (), "predict_proba or decision_function"),
         (LogisticRegression, (), r"Give an instance: LogisticRegression\(\)"),
         (LogisticRegression(C=-1), (), "cannot be fitted: The 'C' parameter"),
         (LogisticRegression(), ("encoder=gasf",), "Choose a feature encoder"),

@@ -1,3 +1,4 @@
+import errno
 import os
 import subprocess
 import sys
@@ -132,3 +133,21 @@ def test_the_key_covers_every_module_that_shapes_an_input():
     ours = {Path(name) for name in ran if Path(name).is_relative_to(package)}
     assert package / "interpretation/baseline.py" in ours
     assert {*ours, *package.rglob("*.npz"), package / "learners/neural/frozen.py"} <= set(keyed_files())
+
+
+@pytest.mark.parametrize("refused_by", ["its permissions", "the lock"])
+def test_a_read_only_cache_is_read_and_the_rest_encoded_elsewhere(refused_by, monkeypatch, capsys):
+    def refuse(*arguments, **options):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    stored, _ = encode()
+    before = sorted(inputs_folder().glob("*"))
+    if refused_by == "the lock":
+        monkeypatch.setattr("ctgexp.encoders.cache.FileLock.acquire", refuse)
+    else:
+        monkeypatch.setattr("os.access", lambda path, mode: not Path(path).is_relative_to(inputs_folder()))
+    images, reads = encode()
+    np.testing.assert_array_equal(images, stored)
+    assert (reads, encode(seed=1)[1]) == (0, 3)
+    assert sorted(inputs_folder().glob("*")) == before
+    assert capsys.readouterr().err.count("is read-only") == 1

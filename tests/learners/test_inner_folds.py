@@ -39,7 +39,7 @@ from tests.helpers import samples_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 CONTEXT = FitContext(Layout({"features": (2,)}, {"features": ["patient", "noise"]}, 2), 0, Path())
-SCORED = []  # for each call of a spy: whether it knew any of those patients, and how many rows it learned from
+SCORED = []  # for each call of a spy: whether it knew any of those patients, its training rows, and these
 
 
 def cohort(most_rows=4, classes=2):
