@@ -101,5 +101,5 @@ def test_a_step_that_declares_a_field_gets_it_under_the_rules_of_any_input():
     given = {"encoder": Level(), "clean": AddPh(("pH",))}
     added = ctgexp.features(*FEW, "allow_inputs=[pH]", **given) - ctgexp.features(*FEW, encoder=Level())
     np.testing.assert_allclose(added["level"], ctgexp.load_cohort(*FEW).table["pH"], atol=1e-3)
-    with pytest.raises(InputError, match="not known before birth: pH"):
+    with pytest.raises(InputError, match="refused as input"):
         ctgexp.evaluate(RandomForestClassifier(2), *SMALL, **given, track=False)

@@ -42,7 +42,8 @@ def test_the_key_follows_the_backbones_code_and_behaviour(tmp_path, monkeypatch)
     monkeypatch.syspath_prepend(tmp_path)
     first = cache_key(pipeline(backbone(100)), [])
     assert first is not None
-    assert cache_key(pipeline(layers := backbone(100)), []) == first
+    layers = backbone(100)
+    assert cache_key(pipeline(layers), []) == first
     layers.gain = 2
     assert cache_key(pipeline(layers), []) != first
     assert cache_key(pipeline(backbone(200)), []) != first  # which no output shows

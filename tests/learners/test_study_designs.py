@@ -15,7 +15,7 @@ from tests.helpers import tiny_model
 
 pytestmark = pytest.mark.slow
 
-BY_SITE = "cv=groups", "cv.by=site", "window.minutes=5", "window.count=1", "trainer.max_epochs=1"
+BY_SITE = "cv=groups", "cv.by=site", "window.minutes=5", "window.end_minutes=0", "trainer.max_epochs=1"
 THINNED = "cv.train_share=0.25", "cohort.exclude_from_training=7.1 <= pH < 7.2"
 PH = (7.0, 7.3, 7.15, 7.25, 7.35, 7.05)
 
