@@ -26,6 +26,7 @@ from ctgexp.types import Floats
 
 Row = dict[str, Any]  # of the table of predictions; what is absent is empty there
 _THIN = 0.5  # a window with a smaller share of signal is scored, with a warning
+_LOST_END_S = 60  # a shorter loss at the end is not why a recording has no class
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,10 @@ def prepare(pipelines: Sequence[Pipeline], record: Record) -> Prepared:
 def _figo(record: Record, false: FalseSignal) -> Row:
     """Grade the end. If signal stops long before it, the last that there is decides whether to warn."""
     grade = last = grades_at_end(record, false)[FIGO]
-    present = np.flatnonzero(~np.isnan(record.fhr))
-    if grade.name is None and len(present) and present[-1] + 1 < len(record.fhr):
-        last = grades_at_end(record.cut(slice(present[-1] + 1)))[FIGO]
+    end = int(np.flatnonzero(false.seen).max(initial=-1)) + 1  # s
+    if grade.name is None and 0 < end < len(false.seen) - _LOST_END_S:
+        before = FalseSignal(false.seen[:end], false.false[:end], false.doubtful[:end])
+        last = grades_at_end(record.cut(slice(round(end * record.fs))), before)[FIGO]
     return {"figo": grade.name or "", "figo_reasons": grade.reasons, "last_grade": last}
 
 
