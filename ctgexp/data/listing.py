@@ -7,6 +7,8 @@ from pathlib import Path
 from ctgexp.data.readers.formats.wfdb_files import WFDB_SUFFIXES
 from ctgexp.errors import InputError, SettingError
 
+_OUR_HEADER = b"record,minutes,signal_loss,baseline_bpm,"
+
 
 def recording_files(
     paths: Sequence[Path], table: Path | None = None, fhr_column: str | None = None
@@ -32,4 +34,15 @@ def _in_folder(path: Path, table: Path | None, fhr_column: str | None) -> list[P
         _, found = folder.list_files()
     except SettingError as error:
         raise InputError(f"{path}: {error.problem}") from None
-    return [path / file.name for files in found.values() for file in files]
+    return [path / file.name for files in found.values() for file in files if not _is_our_table(file)]
+
+
+def _is_our_table(file: Path) -> bool:
+    """Tell whether `inspect --csv` wrote it, so that the same command can be run again."""
+    if file.suffix.lower() != ".csv":
+        return False
+    try:
+        with file.open("rb") as stream:
+            return stream.read(len(_OUR_HEADER)) == _OUR_HEADER
+    except OSError:  # its reader will say why
+        return False

@@ -7,12 +7,12 @@ counts for more than steep, and each pass discounts what lies far from the pass 
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import grey_closing, grey_opening, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 from scipy.special import expit
 
 from ctgexp.interpretation.rules import RULES, BaselineFilter, Version
 from ctgexp.signal.gaps import bridge_gaps, fill_gaps, runs
-from ctgexp.signal.smoothing import smooth
+from ctgexp.signal.smoothing import changes, running_mean, smooth
 from ctgexp.types import Ints, Signal
 
 _STEP_S = 30  # between the points at which the median is taken
@@ -42,7 +42,7 @@ def _weighted_median(fhr: Signal, rule: BaselineFilter) -> Signal:
     steps = np.arange(step_of[-1] + 1)
     centres = (steps + 0.5) * _STEP_S
 
-    swings = np.interp(centres, seconds, _mean_slope(uniform_filter1d(values, 31), 601))
+    swings = np.interp(centres, seconds, _mean_slope(running_mean(values, 31), 601))
     weights, quantiles = calm, np.interp(swings, rule.swings, rule.quantiles)
     if rule.plausible:
         low, high = rule.plausible
@@ -65,13 +65,20 @@ def _weighted_median(fhr: Signal, rule: BaselineFilter) -> Signal:
 def _follow_shifts(level: Signal, rate: Signal, rule: BaselineFilter) -> Signal:
     """Move `level` to the rate, where that keeps to one side of it for over ten minutes."""
     # Nothing is known in a long gap or beyond the ends, so neither prolongs a shift.
-    rate = np.concatenate([level[:1], np.where(np.isnan(rate), level, rate), level[-1:]])
-    rate, own = np.pad(rate, _SHIFT_S, mode="edge"), slice(_SHIFT_S + 1, -_SHIFT_S - 1)
-    shifted = level.clip(grey_opening(rate, _SHIFT_S)[own], grey_closing(rate, _SHIFT_S)[own])
+    edge = _SHIFT_S // 2 + 1
+    rate = np.concatenate(
+        [level[:1].repeat(edge), np.where(np.isnan(rate), level, rate), level[-1:].repeat(edge)]
+    )
+    own = slice(edge, -edge)
+    shifted = level.clip(_opening(rate, _SHIFT_S)[own], -_opening(-rate, _SHIFT_S)[own])
     if not rule.tachycardia_dips_s or rate.max() <= _TACHYCARDIA_BPM:
         return shifted
     # Or a new tachycardia with decelerations would pass for a row of accelerations.
-    held = grey_opening(grey_closing(rate, rule.tachycardia_dips_s), _SHIFT_S)[own]
+    closed = -_opening(-rate, rule.tachycardia_dips_s)
+    starts, ends = runs(closed > _TACHYCARDIA_BPM)
+    if (ends - starts).max() < edge:
+        return shifted
+    held = _opening(closed, _SHIFT_S)[own]
     near = rate[own] > held - _BELOW_BPM
     for start, end in zip(*runs(held > np.maximum(_TACHYCARDIA_BPM, level + _ABOVE_BPM)), strict=True):
         if near[start:end].mean() >= _TACHYCARDIA_SHARE:
@@ -79,11 +86,19 @@ def _follow_shifts(level: Signal, rate: Signal, rule: BaselineFilter) -> Signal:
     return shifted
 
 
+def _opening(values: Signal, seconds: int) -> Signal:
+    """Cut off every rise that lasts under so many seconds."""
+    floor = minimum_filter1d(values, seconds, output=np.empty_like(values), mode="nearest")
+    return maximum_filter1d(floor, seconds, output=floor, mode="nearest")
+
+
 def _centre_shifts(shifted: Signal, level: Signal, fhr: Signal, rate: Signal, rule: BaselineFilter) -> Signal:
     """Read each shift as a trace of its own. `shifted` runs along its edge, towards the old level."""
+    if np.count_nonzero(np.abs(shifted - level) > _MOVED_BPM) < _SHIFT_S:
+        return shifted
     # The shift has been seen to last, so no rate is too implausible for it.
     alone = replace(rule, swings=(0,), quantiles=(0.5,), plausible=None)
-    centred, known = shifted.copy(), np.pad(~np.isnan(rate), 1)
+    centred, known = shifted.copy(), np.concatenate([[False], ~np.isnan(rate), [False]])
     for sign in (1, -1):
         for start, end in zip(*runs(sign * (shifted - level) > _MOVED_BPM), strict=True):
             span = slice(start, end)
@@ -100,7 +115,7 @@ def _centre_shifts(shifted: Signal, level: Signal, fhr: Signal, rate: Signal, ru
 
 
 def _mean_slope(values: Signal, seconds: int) -> Signal:
-    return uniform_filter1d(np.abs(np.diff(values, prepend=values[0])), seconds)
+    return running_mean(np.abs(changes(values, values[0])), seconds)
 
 
 def _running_quantile(
@@ -116,7 +131,7 @@ def _running_quantile(
     counts += np.bincount(cells + width, weights * share, size)
     counts = counts.reshape(-1, width)  # (only the bins that the rate reaches, steps)
     for _ in range(2):
-        counts = uniform_filter1d(counts, minutes * 60 // _STEP_S | 1, mode="constant")
+        counts = uniform_filter1d(counts, minutes * 60 // _STEP_S | 1, output=counts, mode="constant")
     below = counts.cumsum(axis=0)
     wanted = quantile * below[-1]
     each, found = np.arange(width), (below >= wanted).argmax(axis=0)

@@ -39,16 +39,19 @@ def find_contractions(uc: Signal) -> list[Event]:
     if not len(peaks):
         return []
     rises = found["prominences"]
-    strong = rises >= _MIN_SHARE_OF_TYPICAL * np.quantile(rises, 0.75)
+    strong = rises >= _MIN_SHARE_OF_TYPICAL * np.interp(
+        0.75 * (len(rises) - 1), range(len(rises)), np.sort(rises)
+    )
     peaks, starts, ends = peaks[strong], found["left_ips"][strong], found["right_ips"][strong]
     for index in np.flatnonzero(ends[:-1] > starts[1:]):  # coupled contractions meet at their trough
         trough = peaks[index] + pressure[peaks[index] : peaks[index + 1]].argmin()
         ends[index], starts[index + 1] = min(ends[index], trough), max(starts[index + 1], trough)
-    spans = zip(starts.round().astype(int), ends.round().astype(int), peaks, rises[strong], strict=True)
+    starts, ends = starts.round().astype(int), ends.round().astype(int)
+    spans = zip(starts.tolist(), ends.tolist(), peaks.tolist(), rises[strong].tolist(), strict=True)
     return [
-        Event("contraction", float(start), float(end), peak_s=float(peak), amplitude=float(rise))
+        Event("contraction", float(start), float(end), peak_s=float(peak), amplitude=rise)
         for start, end, peak, rise in spans
-        if end - start >= _DURATION_S[0] and seen[start:end].mean() >= _MIN_SEEN
+        if end - start >= _DURATION_S[0] and np.count_nonzero(seen[start:end]) / (end - start) >= _MIN_SEEN
     ]
 
 

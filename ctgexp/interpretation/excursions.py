@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
 from ctgexp.interpretation.rules import Rules
 from ctgexp.signal.gaps import bridge_gaps, fill_gaps
-from ctgexp.signal.smoothing import smooth
-from ctgexp.types import Signal
+from ctgexp.signal.smoothing import running_mean, smooth
+from ctgexp.types import Ints, Signal
 
 MIN_BPM, MIN_S = 15, 15  # the guidelines' smallest event
 _SMALLEST_BPM = 8  # for a shallow deceleration
@@ -28,6 +27,7 @@ class Excursion:
     start: int
     shape: Signal  # bpm from the baseline, positive in the excursion's own direction; short gaps bridged
     height: float
+    unbroken_area: float  # its evidence, before the discount for rough signal
     trace: "_Trace"
 
     @property
@@ -53,18 +53,14 @@ class Excursion:
         swings = np.sort(self.trace.swings[max(0, self.start - 180) : self.end + 180])
         return float(swings[np.count_nonzero(swings >= 0) // 2])  # NaN sorts last
 
-    @cached_property
+    @property
     def evidence(self) -> float:
         """How far it stands out from the trace around it, and how unlike an artefact it is.
 
         The evidence is its area. That counts for less in rough signal, and where dropouts surround it or
         the rate jumps, as when the monitor picks up the mother's pulse or counts every second beat.
         """
-        area = self.trace.beyond_surroundings[self.start : self.end].sum()
-        seen = 1 - np.isnan(self.trace.offset[max(0, self.start - 45) : self.end + 45]).mean()
-        values = self.trace.offset[max(0, self.start - 2) : self.end + 2]
-        jump = np.abs(np.diff(values[~np.isnan(values)])).max() / self.height
-        return float(area * seen**2 * np.exp(-jump / 2) / (self.roughness + 0.5) ** 0.6)
+        return self.unbroken_area / (self.roughness + 0.5) ** 0.6
 
     @property
     def convincing(self) -> bool:
@@ -75,7 +71,8 @@ class Excursion:
 class _Trace:
     """What the excursions of one direction share."""
 
-    offset: Signal  # from the baseline
+    seen: Ints  # the seconds of signal before each second, and in all
+    jumps: Signal  # from each second of signal to the next, and a last of 0
     beyond_surroundings: Signal  # from the baseline or the mean of eight minutes, whichever is nearer
     swings: Signal
     min_evidence: float
@@ -86,21 +83,24 @@ def find_excursions(fhr: Signal, baseline: Signal, rules: Rules) -> tuple[list[E
     """The rises and the dips. Heights are measured on signal that was seen, never on a bridged gap."""
     offset = fhr - baseline
     smoothed = smooth(offset, _SMOOTHING_S)
-    bridged = np.nan_to_num(bridge_gaps(smoothed, 1, _MAX_GAP_S))
-    surroundings = uniform_filter1d(fill_gaps(fhr), 481) - baseline
+    bridged = bridge_gaps(smoothed, 1, _MAX_GAP_S)
+    present = ~np.isnan(offset)
+    seen, values = np.concatenate([[0], present.cumsum()]), offset[present]
+    jumps = np.concatenate([np.abs(values[1:] - values[:-1]), [0]])
+    surroundings = running_mean(fill_gaps(fhr), 481) - baseline
     swings = np.abs(smooth(fhr, 5) - smooth(fhr, 41))
 
     def towards(sign: int, min_bpm: float, min_evidence: float, deep_bpm: float = np.inf) -> list[Excursion]:
         beyond = np.fmax(sign * smoothed - np.maximum(sign * surroundings, 0), 0)
-        trace = _Trace(sign * offset, beyond, swings, min_evidence, deep_bpm)
-        return list(_delimit(np.maximum(sign * bridged, 0), min_bpm, trace))
+        trace = _Trace(seen, jumps, beyond, swings, min_evidence, deep_bpm)
+        return list(_delimit(np.fmax(sign * bridged, 0), min_bpm, trace))
 
     rises = towards(1, rules.least_bpm, rules.rise_evidence)
     return rises, towards(-1, _SMALLEST_BPM, rules.dip_evidence, rules.deep_bpm)
 
 
 def _delimit(distance: Signal, min_bpm: float, trace: _Trace) -> Iterator[Excursion]:
-    shape = np.pad(distance, 1)  # closes an excursion that the recording cuts short
+    shape = np.concatenate([[0], distance, [0]])  # closes an excursion that the recording cuts short
     peaks, found = find_peaks(shape + 1e-9 * np.arange(len(shape)), height=min_bpm, prominence=0)  # no ties
     heights, back = found["peak_heights"], found["prominences"]
     peaks = peaks[(back >= _RECOVERY * heights) & (heights - back < _RECOVERED_BPM)]
@@ -109,7 +109,31 @@ def _delimit(distance: Signal, min_bpm: float, trace: _Trace) -> Iterator[Excurs
     starts, ends = home[after - 1] + 1, home[after]
     for index in np.flatnonzero(ends[:-1] > starts[1:]):
         ends[index] = starts[index + 1] = peaks[index] + shape[peaks[index] : peaks[index + 1]].argmin()
-    seen = np.concatenate([[0, 0], np.cumsum(~np.isnan(trace.offset))])
-    kept = seen[ends] - seen[starts] >= np.maximum(MIN_S, _MIN_SEEN * (ends - starts))
-    for start, end in zip(starts[kept].tolist(), ends[kept].tolist(), strict=True):
-        yield Excursion(start - 1, shape[start:end], float(shape[start:end].max()), trace)
+    spans = np.array([starts, ends]).T - 1  # on the trace's own clock
+    seen = trace.seen[spans]
+    spans = spans[seen[:, 1] - seen[:, 0] >= np.maximum(MIN_S, _MIN_SEEN * (ends - starts))]
+    if not len(spans):
+        return
+    heights = _over(spans, np.maximum, shape[1:])
+    areas = _unbroken_areas(spans, heights, trace)
+    for (start, end), height, area in zip(spans.tolist(), heights.tolist(), areas.tolist(), strict=True):
+        yield Excursion(start, distance[start:end], height, area, trace)
+
+
+def _unbroken_areas(spans: Ints, heights: Signal, trace: _Trace) -> Signal:
+    """Measure each excursion's area, discounted for the dropouts around it and for its largest jump."""
+    length = len(trace.beyond_surroundings)
+    around, near = (
+        np.minimum(np.maximum(spans + np.array([-margin, margin]), 0), length) for margin in (45, 2)
+    )
+    seen = trace.seen[around]
+    share = (seen[:, 1] - seen[:, 0]) / (around[:, 1] - around[:, 0])
+    jumps = _over(trace.seen[near] - (0, 1), np.maximum, trace.jumps) / heights
+    return (
+        _over(spans, np.add, np.concatenate([trace.beyond_surroundings, [0]])) * share**2 * np.exp(-jumps / 2)
+    )
+
+
+def _over(spans: Ints, reduction: np.ufunc, values: Signal) -> Signal:
+    """Reduce `values` over each (start, end). They must go on beyond every end."""
+    return reduction.reduceat(values, spans.ravel())[::2]

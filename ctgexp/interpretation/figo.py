@@ -9,6 +9,7 @@ from ctgexp.data.events import Event
 from ctgexp.interpretation.grading import SEGMENT_S, Grade, GradingScheme
 from ctgexp.interpretation.morphology import Morphology
 from ctgexp.signal.gaps import runs
+from ctgexp.signal.smoothing import median
 from ctgexp.types import Mask, Signal
 
 CLASSES = ("normal", "suspicious", "pathological")
@@ -103,7 +104,7 @@ def _find(trace: Morphology) -> FigoFeatures:
     flat = max((last - first for first, last in trace.flat if last > start), default=0)
     return FigoFeatures(
         baseline=round(trace.level(start, end)) if readable else np.nan,
-        variability=round(float(np.median(recent)), 1) if readable and len(recent) else np.nan,
+        variability=round(median(recent), 1) if readable and len(recent) else np.nan,
         reduced_variability=_lasting(amplitude < 5, measured),
         increased_variability=_lasting(amplitude > 25, measured),
         sinusoidal=_lasting(trace.sinusoidal == 1, ~np.isnan(trace.sinusoidal)),
@@ -121,6 +122,8 @@ def _lasting(present: Mask, measured: Mask) -> float:
     A spell goes on while most of any five measured minutes show it, and ends at ten unmeasured ones.
     """
     minutes = np.flatnonzero(measured)
+    if not present[-10:].any():  # as in most traces. The two minutes before them cannot make a majority
+        return 0.0
     longest = 0
     for part in np.split(minutes, np.flatnonzero(np.diff(minutes) > 10) + 1):
         if len(part) >= 3:

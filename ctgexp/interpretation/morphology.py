@@ -15,7 +15,7 @@ from ctgexp.interpretation.excursions import MIN_BPM, MIN_S, find_excursions
 from ctgexp.interpretation.rules import LATEST, RULES, Rules, Version
 from ctgexp.interpretation.sinusoid import sinusoidal_minutes
 from ctgexp.signal.gaps import mask_of, runs
-from ctgexp.signal.smoothing import in_rows, per_second, row_spreads, smooth
+from ctgexp.signal.smoothing import in_rows, median, per_second, row_spreads, smooth
 from ctgexp.types import Mask, Signal
 
 _MIN_QUIET_S = 20  # of a minute, to measure its variability
@@ -45,7 +45,7 @@ class Morphology:
 
     def level(self, start: int, end: int) -> float:
         """The median of the baseline where these seconds have signal, which some must have."""
-        return float(np.median(self.baseline[start:end][~np.isnan(self.fhr[start:end])]))
+        return median(self.baseline[start:end][~np.isnan(self.fhr[start:end])])
 
     @cached_property
     def sinusoidal(self) -> Signal:
@@ -105,7 +105,10 @@ def _with_feet(decelerations: Sequence[Event], rate: Signal) -> list[tuple[int, 
 
     Its own edges lie 5 bpm under the baseline, which is enough to make a flat trace look variable.
     """
-    slope = np.pad(np.diff(smooth(rate, 21)), (_FOOT_S + 1, _FOOT_S), constant_values=np.nan)
+    if not decelerations:
+        return []
+    level, unknown = smooth(rate, 21), np.full(_FOOT_S, np.nan)
+    slope = np.concatenate([unknown, [np.nan], level[1:] - level[:-1], unknown])
     spans = []
     for dip in decelerations:
         start, end = int(dip.start_s), int(dip.end_s)

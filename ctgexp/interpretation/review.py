@@ -16,6 +16,7 @@ from ctgexp.interpretation.morphology import Morphology, analyse
 from ctgexp.signal.cleaning import Cleaning, DropOutOfRange, DropSpikes
 from ctgexp.signal.false_signal.detector import FalseSignal, Span, find_false_signal
 from ctgexp.signal.gaps import runs
+from ctgexp.signal.sharing import SharedWork, sharing
 from ctgexp.signal.smoothing import per_second
 from ctgexp.system.storage import FORMAT
 from ctgexp.types import Mask
@@ -37,6 +38,7 @@ class Review:
     trace: Morphology
     segments: Sequence[Segment]
     false_signal: FalseSignal
+    _work: SharedWork = field(default_factory=dict, repr=False, compare=False)  # of reading the whole
     _graded: dict[int, Grades] = field(default_factory=dict, repr=False, compare=False)
 
     def grades_of(self, number: int) -> Grades:
@@ -44,7 +46,8 @@ class Review:
         if number not in self._graded:
             end_s = self.segments[number].end_s
             is_whole = len(self.trace.fhr) == end_s <= _MEMORY_S
-            self._graded[number] = _grades(self.trace) if is_whole else _grades_at(self.raw, end_s)
+            with sharing(self._work):
+                self._graded[number] = _grades(self.trace) if is_whole else _grades_at(self.raw, end_s)
         return self._graded[number]
 
     @property
@@ -167,8 +170,10 @@ def review(record: Record, table: LevelTable | None = None) -> Review:
     """
     if np.isnan(record.fhr).all():
         raise UnusableRecord("no FHR signal")
-    false_signal, cleaned, trace = read_trace(record)
-    return Review(record, cleaned, trace, grade(trace, table or default_table()), false_signal)
+    work: SharedWork = {}
+    with sharing(work, keep=True):
+        false_signal, cleaned, trace = read_trace(record)
+    return Review(record, cleaned, trace, grade(trace, table or default_table()), false_signal, work)
 
 
 def read_trace(record: Record, found: FalseSignal | None = None) -> tuple[FalseSignal, Record, Morphology]:

@@ -1,7 +1,7 @@
 """The sinusoidal pattern: a smooth, regular wave of 5–15 bpm, at 3–5 cycles a minute."""
 
 import numpy as np
-from scipy.fft import rfft
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ctgexp.signal.gaps import fill_gaps
 from ctgexp.signal.smoothing import in_rows
@@ -25,8 +25,8 @@ def sinusoidal_minutes(rate: Signal) -> Signal:
     if len(rate) < _WINDOW_S:
         return np.full(minutes, np.nan)
     starts = (60 * np.arange(minutes) - 30).clip(0, len(rate) - _WINDOW_S)
-    windows = fill_gaps(rate, 0)[starts[:, None] + np.arange(_WINDOW_S)]
-    power = np.abs(rfft((windows - windows.mean(axis=1, keepdims=True)) * _TAPER)) ** 2
+    windows = sliding_window_view(fill_gaps(rate, 0), _WINDOW_S)[starts]
+    power = np.abs(np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * _TAPER)) ** 2
     band = power[:, _BAND].sum(axis=1)
     bpm = 4 * np.sqrt(band / (_WINDOW_S * (_TAPER**2).sum()))
     wave = (band > _MIN_SHARE * power[:, _SWINGS].sum(axis=1)) & (bpm >= _BPM[0]) & (bpm <= _BPM[1])

@@ -6,11 +6,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import Ge
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from ctgexp.data.record import Record
 from ctgexp.errors import SettingError
 from ctgexp.signal.gaps import bridge_gaps, long_gaps, mask_of, runs
+from ctgexp.signal.smoothing import running_mean, running_median
 from ctgexp.types import Count, NonNegative, Positive, Signal
 
 Step = Callable[[Record], Record]
@@ -63,13 +64,8 @@ class DropSpikes:
     def __call__(self, record: Record) -> Record:
         present = np.flatnonzero(~np.isnan(record.fhr))
         values = record.fhr[present]
-        smooth = median_filter if self.centre == "median" else uniform_filter1d
-        size = int(self.seconds * record.fs) | 1
-        # SciPy 1.17 reads beyond an array that is much shorter than the window, so such a one is padded here.
-        edge = size if 0 < len(values) < size else 0
-        local = smooth(np.pad(values, edge, "symmetric"), size=size, mode="reflect")[
-            edge : edge + len(values)
-        ]
+        centre = running_median if self.centre == "median" else running_mean
+        local = centre(values, int(self.seconds * record.fs) | 1)
         fhr = record.fhr.copy()
         fhr[present[np.abs(values - local) > self.max_bpm]] = np.nan
         return replace(record, fhr=fhr)

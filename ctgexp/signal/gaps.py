@@ -4,16 +4,24 @@ import numpy as np
 
 from ctgexp.types import Ints, Mask, Signal
 
+_FEW_SPANS = 50  # up to which a loop is quicker than a running sum
+
 
 def runs(mask: Mask) -> tuple[Ints, Ints]:
     """The starts and (exclusive) ends of the runs of True."""
-    closed = np.concatenate([[False], mask, [False]])
+    closed = np.zeros(len(mask) + 2, dtype=bool)
+    closed[1:-1] = mask
     edges = (closed[1:] != closed[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 
 def mask_of(starts: Ints, ends: Ints, length: int) -> Mask:
     """Mark the given spans, which may overlap: the inverse of `runs`."""
+    if len(starts) <= _FEW_SPANS:
+        mask = np.zeros(length, dtype=bool)
+        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+            mask[start:end] = True
+        return mask
     steps = np.bincount(starts, minlength=length + 1) - np.bincount(ends, minlength=length + 1)
     return np.cumsum(steps[:length]) > 0
 
@@ -28,13 +36,14 @@ def long_gaps(values: Signal, fs: float, max_seconds: float) -> Mask:
 def fill_gaps(values: Signal, empty: float = np.nan) -> Signal:
     """Interpolate linearly across every gap, and hold the ends. With no signal at all, give `empty`."""
     missing = np.isnan(values)
-    if not missing.any():
+    lost = missing.nonzero()[0]
+    if not len(lost):
         return values
-    if missing.all():
+    if len(lost) == len(values):
         return np.full_like(values, empty)
-    present = np.flatnonzero(~missing)
+    present = (~missing).nonzero()[0]
     filled = values.copy()
-    filled[missing] = np.interp(np.flatnonzero(missing), present, values[present])
+    filled[lost] = np.interp(lost, present, values[present])
     return filled
 
 

@@ -120,6 +120,7 @@ def test_a_long_recording_gets_a4_pages_of_twenty_minutes(cli, fhr, workspace):
     np.testing.assert_allclose(np.array(sizes, dtype=float) / 72 * 25.4, [[297, 210]] * 3)
 
 
+@pytest.mark.slow
 def test_a_folder_gets_a_summary_and_the_table_that_python_gives(cli, fhr, workspace):
     for number in range(6):
         write(f"r{number}", np.where(fhr > 0, fhr - 9 * number, 0))

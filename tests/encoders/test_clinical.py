@@ -60,3 +60,15 @@ def test_any_trace_gives_numbers_or_nan(seed, samples, loss):
     fhr = np.where(rng.random(100) < loss, np.nan, rng.uniform(50, 210, 100)).repeat(30)[:samples]
     with np.errstate(all="raise", under="ignore"):
         assert not np.isinf(list(features(fhr, fhr[::-1] - 49).values())).any()
+
+
+def test_repeated_accelerations_are_no_depth_unless_the_config_is_an_old_one():
+    time = np.arange(14_400) / 4
+    fhr = 135 + 3 * np.sin(time) + np.interp(time % 150, [0, 15, 50, 65], [0, 25, 25, 0])
+    now, old = (
+        dict(zip(Clinical().names, ctgexp.encode(fhr, name)[0], strict=True))
+        for name in ("clinical", "clinical_v1")
+    )
+    assert now["baseline@60-0"] == pytest.approx(135, abs=1.5)
+    assert now["depth@60-0"] < 1.5
+    assert old["depth@60-0"] > 10  # which saved models rely on

@@ -10,7 +10,7 @@ from ctgexp.data.record import Record
 from ctgexp.signal.false_signal import unet
 from ctgexp.signal.false_signal.inputs import detector_inputs
 from ctgexp.signal.gaps import mask_of, runs
-from ctgexp.signal.smoothing import per_second
+from ctgexp.signal.smoothing import changes, median, per_second
 from ctgexp.types import Floats, Ints, Mask, Signal
 
 Span = tuple[int, int]  # seconds
@@ -65,7 +65,7 @@ def find_false_signal(record: Record, threshold: float = THRESHOLD, version: int
 
 def _breaks(rate: Signal, seen: Ints, bpm: float, seconds: float) -> Mask:
     """Mark each second of signal that follows a jump or a dropout of over this size."""
-    steps, pauses = np.diff(rate[seen], prepend=np.inf), np.diff(seen, prepend=0)
+    steps, pauses = changes(rate[seen], np.inf), changes(seen, 0)
     return (np.abs(steps) > bpm) | (pauses > seconds)
 
 
@@ -88,17 +88,16 @@ def _may_be_fetal(rate: Signal, mother: Signal, false: Mask, probability: Signal
     jumps to another rate, while a fetal rate falls.
     """
     kept, seen = np.zeros_like(false), ~np.isnan(rate)
-    if not false.any():
+    stretches = [(start, end) for start, end in _stretches(false, seen) if end - start >= _SHORTEST_S]
+    if not stretches:
         return kept
     heart, line = np.zeros((2, len(rate)), dtype=int)
     for numbers, limits in ((heart, _ONE_HEART), (line, _LINE)):
         numbers[seen] = np.cumsum(_breaks(rate, np.flatnonzero(seen), *limits))
     in_long_line = (np.bincount(line[seen], minlength=1) >= min(_LONG_LINE_S, 0.9 * seen.sum()))[line]
-    for start, end in _stretches(false, seen):
-        if end - start < _SHORTEST_S:
-            continue
+    for start, end in stretches:
         seconds = start + np.flatnonzero(false[start:end])
-        level, long = np.median(rate[seconds]), end - start >= _LONG_S
+        level, long = median(rate[seconds]), end - start >= _LONG_S
         apart = np.abs(rate[seconds] - mother[seconds])
         if np.count_nonzero(apart >= 0) >= 0.1 * len(seconds):
             kept[seconds] = long and level < _DOUBLED_BPM and np.nanmedian(apart) > _APART_BPM

@@ -1,10 +1,9 @@
 """What the detector of false signal sees of each second. Its weights depend on every line here."""
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
 
 from ctgexp.signal.gaps import fill_gaps
-from ctgexp.signal.smoothing import per_second
+from ctgexp.signal.smoothing import changes, per_second, running_mean, running_median
 from ctgexp.types import Floats, Ints, Signal
 
 INPUTS = 27
@@ -19,12 +18,14 @@ def detector_inputs(fhr: Signal, uc: Signal, mhr: Signal | None, fs: float) -> F
     if not len(seen):
         return inputs.T
     values = rate[seen].clip(30, 260).astype(np.float32)
-    steps = np.nan_to_num(per_second(np.abs(np.diff(fhr, prepend=np.nan)), fs)[seen])
-    inputs[:18, seen] = [np.ones(len(seen)), np.log(steps + 0.2), *_course(values, seen)]
+    steps = np.nan_to_num(per_second(np.abs(changes(fhr, np.nan)), fs)[seen])
+    course = np.ones(len(seen)), np.log(steps + 0.2), *_course(values, seen)
+    for row, of_seen in zip(inputs, course, strict=False):
+        row[seen] = of_seen
     pressure = per_second(uc, fs)
     if not np.isnan(pressure).all():
-        pressure = uniform_filter1d(fill_gaps(pressure), 9)
-        inputs[18] = np.tanh((pressure - uniform_filter1d(pressure, 301)) / 25)
+        pressure = running_mean(fill_gaps(pressure), 9)
+        inputs[18] = np.tanh((pressure - running_mean(pressure, 301)) / 25)
     if mhr is not None and not np.isnan(mhr).all():
         mother = per_second(mhr, fs)
         inputs[19] = np.nan_to_num(np.tanh((mother - 40) / 80))
@@ -34,7 +35,7 @@ def detector_inputs(fhr: Signal, uc: Signal, mhr: Signal | None, fs: float) -> F
 
 def _course(values: Floats, seen: Ints) -> list[Floats]:
     """The rate against its surroundings, and how its unbroken stretch begins and ends."""
-    jumps = np.diff(values, prepend=values[0], append=values[-1])
+    jumps = changes(np.concatenate([values, values[-1:]]), values[0])
     breaks = np.flatnonzero((np.abs(jumps[1:-1]) > _BREAK_BPM) | (np.diff(seen) > _BREAK_S)) + 1
     edges = np.concatenate([[0], breaks, [len(values)]])
     lengths = np.diff(edges)
@@ -64,7 +65,7 @@ def _course(values: Floats, seen: Ints) -> list[Floats]:
 def _against_mother(values: Floats, seen: Ints, mother: Signal) -> list[Floats]:
     """Her sensor lags by some seconds, and drops out when she pushes, so her nearest rate counts too."""
     filled, known = fill_gaps(mother), ~np.isnan(mother)
-    nearby = uniform_filter1d(known.astype(float), 121)[seen]
+    nearby = running_mean(known.astype(float), 121)[seen]
     now, soon, later = (values - filled[np.minimum(seen + lag, len(mother) - 1)] for lag in (0, 5, 11))
     return [
         nearby,
@@ -77,9 +78,7 @@ def _against_mother(values: Floats, seen: Ints, mother: Signal) -> list[Floats]:
 
 def _running_median(values: Floats, every: int) -> Signal:
     """Take the running median over 31 × `every` seconds of signal."""
-    # Padded here, since SciPy 1.17 reads beyond an array that is much shorter than the window.
-    medians = median_filter(np.pad(values[::every], 15, "symmetric"), 31)[15:-15]
-    return np.repeat(medians, every)[: len(values)]
+    return running_median(values[::every].copy(), 31).repeat(every)[: len(values)]
 
 
 def _likeness(difference: Floats, bpm: float) -> Floats:

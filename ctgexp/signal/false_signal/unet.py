@@ -42,15 +42,21 @@ def forward(
     """(batch, steps, inputs) to logits, (batch, steps, outputs). Steps are a multiple of STRIDE ** depth."""
 
     def dense(name: str, x: Any) -> Any:
-        return x @ weights[name][:-1] + weights[name][-1]
+        y = x @ weights[name][:-1]
+        y += weights[name][-1]
+        return y
 
     def relu(x: Any) -> Any:
-        return x.clip(0, np.inf) if library is np else x.relu()
+        return x.clip(0, np.inf, out=x) if library is np else x.relu()
 
     def residual(name: str, x: Any) -> Any:
         edge = library.zeros_like(x[:, :1])
-        before, after = library.concatenate([edge, x[:, :-1]], 1), library.concatenate([x[:, 1:], edge], 1)
-        return x + relu(dense(name, library.concatenate([before, x, after], 2)))
+        padded = library.concatenate([edge, x, edge], 1)
+        if library is np:  # a step and its two neighbours lie side by side in memory
+            around = np.ndarray((*x.shape[:2], 3 * x.shape[2]), x.dtype, padded, 0, padded.strides).copy()
+        else:
+            around = library.concatenate([padded[:, :-2], x, padded[:, 2:]], 2)
+        return x + relu(dense(name, around))
 
     x, skips = residual("encode0", relu(dense("stem", inputs))), []
     for level in range(1, depth(weights) + 1):
