@@ -12,19 +12,19 @@ from reproduce.plan import Plan, compared_by
 
 
 def leaderboard_plot(plan: Plan, measured: Measured) -> Figure:
-    boards = [dict(rows) for board in plan.boards.values() if (rows := ranked(board, measured))]
-    names = list({name: None for board in boards for name in board})
+    boards = {task: dict(rows) for task, board in plan.boards.items() if (rows := ranked(board, measured))}
+    names = list({name: None for board in boards.values() for name in board})
     figure, (panels,) = new_figure(
         9, 1.2 + 0.23 * len(names), columns=len(boards), sharex=True, sharey=True, squeeze=False
     )
-    for axes, board in zip(panels, boards, strict=True):
+    for axes, (task, board) in zip(panels, boards.items(), strict=True):
         for name, job in board.items():
             _interval(axes, measured[job.text], "auc", names.index(name), BLUE)
         best = measured[next(iter(board.values())).text]
         axes.axvline(0.5, color=GREY, linewidth=1, label="Chance")
         axes.axvline(best["metrics"]["signal_loss/auc"], color=GREY, linestyle=":", label="Signal loss alone")
         axes.grid(axis="y", alpha=0.15)
-        label(axes, best["target"], "AUC (95% interval)")
+        label(axes, task, "AUC (95% interval)")
     panels[0].set_yticks(range(len(names)), names)
     panels[0].set_ylim(len(names) - 0.4, -0.6)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
@@ -80,6 +80,8 @@ def papers_plot(plan: Plan, measured: Measured) -> Figure:
 def _interval(
     axes: Any, run: Mapping[str, Any], metric: str, row: float, colour: str, name: str = "_"
 ) -> None:
-    value, low, high = (run["metrics"][metric + end] for end in ("", "_low", "_high"))
+    value, low, high = (
+        run["metrics"].get(metric + end, run["metrics"][metric]) for end in ("", "_low", "_high")
+    )
     axes.hlines(row, low, high, color=colour)
     axes.plot(value, row, "o", color=colour, markersize=5, label=name)

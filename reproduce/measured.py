@@ -8,9 +8,11 @@ from typing import Any
 
 import ctgexp
 from ctgexp.analysis.finished import FinishedRun, predictions_fingerprint
+from ctgexp.analysis.raters import against_raters, load_raters
 from ctgexp.analysis.references import write_references
 from ctgexp.evaluation.stats.paired import paired_difference
 from ctgexp.evaluation.tasks import tasks
+from ctgexp.report.raters import raters_table, raters_verdict
 from ctgexp.system.storage import write_text
 from reproduce.plan import Board, Job, Plan
 
@@ -19,10 +21,15 @@ Measured = dict[str, dict[str, Any]]
 
 FILE = Path(__file__).with_name("measured.json")
 SENSITIVITIES = tuple(f"tpr_at_fpr{percent:02d}" for percent in (5, 10, 15, 20))
+QUALITY = (
+    *(f"{name}_resnet18{of}" for name in ("fid", "kid") for of in ("", "_untrained", "_floor")),
+    *("gen_precision", "gen_recall"),
+)
 _METRICS = ("auc", "accuracy", "brier", *SENSITIVITIES)
 _KEPT = [
     *(name + end for name in ("auc", "accuracy") for end in ("_low", "_high")),
     *_METRICS,
+    *QUALITY,
     *(f"{rule}/{name}" for rule in ("majority", "signal_loss") for name in _METRICS),
 ]
 
@@ -39,6 +46,13 @@ def update_measured(file: Path, plan: Plan, runs: Runs) -> Measured:
     untimed = [job for job in plan.timelines.values() if job in runs and "timeline" not in measured[job.text]]
     for job, timeline in zip(untimed, _timelines([runs[job] for job in untimed]), strict=True):
         measured[job.text]["timeline"] = timeline
+    for number, job in enumerate(plan.probed.values()):
+        if job in runs and "probes" not in measured[job.text]:
+            kept = ["title", "kind", "adverse_before", "adverse_after"]
+            probes = ctgexp.probe(runs[job].id).content["probes"]
+            measured[job.text]["probes"] = [{key: probe[key] for key in kept} for probe in probes]
+        if job in runs and number == 0:
+            measured[job.text]["raters"] = _raters(runs[job])
     for board in plan.boards.values():
         for job, other in _pairs(board, measured):
             if job in runs and other in runs:
@@ -72,6 +86,12 @@ def _figures(run: FinishedRun) -> dict[str, Any]:
         "notices": sorted(summary["notices"]),
         "metrics": {name: round(run.metrics[name], 5) for name in _KEPT if name in run.metrics},
     }
+
+
+def _raters(run: FinishedRun) -> dict[str, Any]:
+    found = against_raters(run, load_raters("hruban2015"))
+    table = asdict(raters_table(found))
+    return table | {"verdict": raters_verdict(found), "caveat": found.raters.caveat}
 
 
 def _timelines(runs: Sequence[FinishedRun]) -> list[dict[str, Any]]:

@@ -9,8 +9,8 @@ import jinja2
 from ctgexp.report.scorecard import BASELINE_TITLES, TITLES, with_interval
 from ctgexp.system.storage import write_text
 from reproduce.figures import leaderboard_plot, papers_plot, timeline_plot
-from reproduce.measured import SENSITIVITIES, Measured, ranked
-from reproduce.plan import FOLDS, Job, Plan, System, compared_by
+from reproduce.measured import QUALITY, SENSITIVITIES, Measured, ranked
+from reproduce.plan import Job, Plan, System, compared_by
 
 _CONTROLS = {"signal_loss": "Signal loss alone", "length": "Length alone", "figo": "FIGO's classes"}
 _TEMPLATES = jinja2.Environment(
@@ -23,13 +23,12 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.globals |= {
     "titles": TITLES,
     "rules": BASELINE_TITLES,
-    "folds": FOLDS,
+    "quality_names": QUALITY,
     "sensitivity_names": SENSITIVITIES,
     "with_interval": with_interval,
     "compared_by": compared_by,
     "notices": {
         "not_pretrained": "Random initial weights.",
-        "frozen": "Frozen backbone.",
         "constant": "One class for all, in at least one fold.",
     },
 }
@@ -44,10 +43,18 @@ def write_pages(docs: Path, plan: Plan, measured: Measured) -> None:
     }
     first = next(iter(timelines.values()), None)
     controls = {title: first["controls"][name] for name, title in _CONTROLS.items()} if first else {}
+    unranked = [name for board in plan.boards.values() for name in board.models]
+
+    def own(job: Job, key: str) -> Any:
+        return measured.get(job.text, {}).get(key)
+
     values = {
         "plan": plan,
         "measured": measured,
         "boards": boards,
+        "rows": list(dict.fromkeys([name for rows in boards.values() for name, _ in rows] + unranked)),
+        "probes": {row: found for row, job in plan.probed.items() if (found := own(job, "probes"))},
+        "raters": next(filter(None, (own(job, "raters") for job in plan.probed.values())), None),
         "timelines": timelines,
         "controls": controls,
         "defaults": list(_defaults(plan, measured)),
@@ -69,7 +76,7 @@ def _defaults(plan: Plan, measured: Measured) -> Iterator[tuple[System, str, Job
     """Each preset with its model's row of the leaderboard: for its own outcome, where there is a board."""
     for system in plan.systems:
         chosen = system.by_record.config["choices"]
-        board = plan.boards.get(chosen["target"], next(iter(plan.boards.values())))
+        board = plan.boards.get(f"ctu_{chosen['target']}", next(iter(plan.boards.values())))
         default = board.models.get(chosen["model"])
         if default and default.text in measured and system.by_record.text in measured:
             yield system, chosen["model"], default

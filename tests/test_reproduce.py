@@ -15,7 +15,7 @@ def test_the_plan_covers_every_preset_and_gives_every_model_the_same_folds():
     plan = read_plan(full=True)
     presets = {system.by_record.config["choices"]["experiment"] for system in plan.systems}
     assert presets | {"best"} == set(group_choices()["experiment"])
-    trained = [job for job in plan.boards["ph705"].models.values() if not job.members]
+    trained = [job for job in plan.boards["ctu_ph705"].models.values() if not job.members]
     assert len({str([job.config[key] for key in ("target", "cv")]) for job in trained}) == 1
     assert not any(job.budget for job in plan.jobs)
 
@@ -38,7 +38,7 @@ def test_the_page_holds_the_tracked_figures_and_marks_what_was_not_run(workspace
     )
     leaky, blend = Job((*preset.choice, "cv=leaky_images"), budget), Job(("name=both",), members=(svm, tree))
     board = Board({"svm": svm, "decision_tree": tree, "the blend": blend}, {}, {}, "svm")
-    plan = Plan([System("jsog", preset, leaky)], {"ph715": board}, {}, [])
+    plan = Plan([System("jsog", preset, leaky)], {"ctu_ph715": board}, {}, [])
     summaries = [ctgexp.run(*job.overrides, "name=other") for job in (preset, svm, tree)]
     blended = ctgexp.blend(*(summary["run_id"] for summary in summaries[1:]))
 
