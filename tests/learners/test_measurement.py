@@ -124,12 +124,13 @@ def test_a_column_that_only_codes_the_classes_is_no_measurement():
 
 
 @pytest.mark.slow
-def test_a_search_with_group_folds_is_reported_and_its_model_loads():
+def test_a_search_with_group_folds_is_reported_and_its_model_loads(recwarn):
     model = GridSearchCV(Ridge(), {"alpha": [1e3, 1e6]}, cv=GroupKFold(2))
     ctgexp.evaluate(model, *SMALL, "window.count=2", "window.stride_minutes=2", "output=out")
     tuned = json.loads(Path("out/summary.json").read_text())["tuned"]
     saved = ctgexp.load_model("out", trust_code=True)
     assert 0 < saved.threshold < 1
+    assert not [warning for warning in recwarn if "NaN" in str(warning.message)]
     assert list(tuned) == ["alpha"]
     assert [value in (1e3, 1e6) for value in tuned["alpha"]] == [True, True]
     page = Path("out/report.html").read_text(encoding="utf-8")

@@ -122,8 +122,9 @@ class OwnEstimator(Learner):
                 continue
             self.fitted |= {"impute": impute, "named": named}
             try:
-                self.fitted["estimator"] = self._fit_clone(features, targets, patients, seed)
-                self._predict(features[np.argsort(-np.isnan(features).sum(axis=1))[:2]])
+                with _silent_if_it_fails():
+                    self.fitted["estimator"] = self._fit_clone(features, targets, patients, seed)
+                    self._predict(features[np.argsort(-np.isnan(features).sum(axis=1))[:2]])
             except _REFUSALS as error:
                 errors.append(error)
                 continue
@@ -156,7 +157,7 @@ class OwnEstimator(Learner):
             return fitted
 
         if any(map(has_own_cv, parts_of(self.estimator))):
-            with suppress(*_REFUSALS):
+            with suppress(*_REFUSALS), _silent_if_it_fails():
                 return fit(guessing=True)
         return fit(guessing=False)
 
@@ -251,6 +252,15 @@ def _seeded(estimator: Any, seed: int) -> Any:
         if shuffles and attributes(part).get("random_state", seed) is None:
             part.random_state = seed
     return fresh
+
+
+@contextmanager
+def _silent_if_it_fails() -> Iterator[None]:
+    """Drop the warnings of an attempt that another replaces. A search would print every traceback."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    for warning in caught:
+        warnings.warn(warning.message, stacklevel=1)
 
 
 def _expects_fitted(part: Any) -> bool:

@@ -38,7 +38,7 @@ def section(run: RunInfo) -> Section | None:
     )
 
     low, high = np.percentile(true - predicted, [2.5, 97.5])
-    text = f"For 95% of the dots, the true {name} lies between {low:+.3g} and {high:+.3g} of the prediction."
+    text = f"True minus predicted {name} lies between {low:+.3g} and {high:+.3g} for 95% of the dots."
     figures = {
         "Mean absolute error": "mae",
         "The same, for predicting the training mean": "mean/mae",
