@@ -1,7 +1,7 @@
 """How often the 95% intervals of `compare --raters` and `agreement` hold the truth, in simulation.
 
-A model is the difference of class means on Gaussian features, cross-validated in five folds of 552 records. Its
-rater sees the same features through noise. The truth is what such a model reaches on new records, on average.
+A model is the difference of class means on Gaussian features, cross-validated in five folds of 552 records.
+Its rater sees the telling feature through noise. The truth is the mean that such models reach on new records.
 """
 
 from collections.abc import Iterator
@@ -65,7 +65,7 @@ def agreement_coverage(records: int, trials: int = 2 * TRIALS) -> dict[str, floa
     for _ in range(trials):
         true, drawn = rng.choice(3, (records, 1), p=shares), rng.choice(3, (records, 5), p=shares)
         grades = np.where(rng.random((records, 5)) < 0.7, true, drawn)
-        # Each record has its own chance that an event is matched, of mean 0.75. The rest are one rater's alone.
+        # Each record has its own chance of a match, of mean 0.75. The other events are one rater's alone.
         events = rng.poisson(8, records)
         matched = rng.binomial(events, rng.beta(3, 1, records))
         first = rng.binomial(events - matched, 0.5)

@@ -151,6 +151,10 @@ def _read(part: _Part, sources: Sequence[Path | pd.DataFrame], columns: Sequence
         else:
             part.grades = read_grade_table(table, columns)
             part.from_viewer = table.find("events_marked") is not None
+    # Even where only the events are asked for, the grades tell where the rater looked and found none.
+    if isinstance(only := sources[0], Path) and only.name == EVENTS and only.with_name(GRADES).is_file():
+        known = _read(_Part(part.name), [only.with_name(GRADES)], ())
+        part.grades, part.from_viewer = replace(known.grades, rows=[], notes=[]), known.from_viewer
     return part
 
 
