@@ -87,7 +87,7 @@ def explain(error: Exception, overrides: Sequence[str], folders: Sequence[Path] 
                 continue
             values = list(override.sweep_string_iterator()) if is_choice else [str(override.value())]
             for value in values:
-                if value not in groups[key] and value != "None":
+                if value not in groups[key] and value not in ("None", "_estimator", "_network"):
                     return InputError(
                         f"{key}={value}: there is no such {key}. {name_choices(value, groups[key])}"
                     )

@@ -79,6 +79,7 @@ def _blended(runs: Sequence[StoredRun], cohort: Cohort) -> Result:
             "them, or say where they are now, as in dataset.path=DIR."
         )
     notices = inherited_notices(runs)
+    notices += [notice for notice in cohort.notices if notice.tag == "old_gate" and notice not in notices]
     if not first.is_external:
         return blend_scores(testbed, runs, notices)
     _check_same_outcome(models := [Ensemble(run.model, trust_code=run.trust_code) for run in runs])

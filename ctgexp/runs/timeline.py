@@ -127,6 +127,7 @@ class _Measuring:
             model, cohort.read, list(zip(rows["record"], folds, strict=True)), self.minutes
         )
         notices = summary["notices"] | _agree_with_run(run, cohort, stored, scores)
+        notices |= {notice.tag: notice.text for notice in cohort.notices if notice.tag == "old_gate"}
         timed = TimedScores(rows, self.minutes, scores)
 
         cutoffs = {fold: model.cutoffs_of(fold) for fold in set(folds)}

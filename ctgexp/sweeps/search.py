@@ -99,7 +99,7 @@ def _check_fixed(examples: Sequence[Config], space: Space, multirun: Multirun) -
     """Refuse a bad setting that every trial would share. A bad point fails only its own trial."""
     config = examples[0]
     for key in ("dataset", "cohort", "target", "cv"):
-        if any(example[key] != config[key] for example in examples):
+        if any(example.get(key) != config.get(key) for example in examples):
             raise InputError(f"the searched choices bring different values of {key}. Fix it with {key}=NAME.")
     if config.get("resume") is not None:
         raise SettingError("resume", config["resume"], "a search carries on by itself. Leave resume out.")
