@@ -12,6 +12,7 @@ from ctgexp.data.cohort import Cohort, Entry
 from ctgexp.data.folder import Folder
 from ctgexp.data.gate import admit
 from ctgexp.data.in_memory import InMemory
+from tests.data.forms import write_edf
 
 
 def trace(seed, minutes=20, **meta):
@@ -115,6 +116,22 @@ def test_fields_get_our_names_and_types_and_keep_their_own(source):
 def test_a_field_that_may_name_the_mother_gets_a_warning_if_it_repeats():
     for names, expected in (("aab", ["perhaps_patient"]), ("abc", [])):
         assert tags(admit(Archive([trace(n, 1, PID=name) for n, name in enumerate(names)]))) == expected
+
+
+def test_a_csv_and_its_16_bit_edf_are_one_patient(workspace):
+    for n in range(2):
+        record = trace(n, 10)
+        pd.DataFrame({"fhr": record.fhr, "uc": record.uc}).to_csv(workspace / f"r{n}.csv", index=False)
+        write_edf(workspace / f"s{n}", record.fhr, record.uc, fhr_range=(0, 300))
+    cohort = admit(Folder(path=str(workspace), rate=4))
+    assert (len({entry.digest for entry in cohort.entries}), groups(cohort)) == (4, [0, 1, 0, 1])
+
+
+@pytest.mark.slow
+def test_workers_read_a_list_as_the_gate_left_it(two_workers):
+    records = [trace(n, 1, patient_id=n // 2) for n in range(4)]
+    cohort = admit(InMemory(replace(r, fhr=np.where(np.arange(240) < 60, 0, r.fhr)) for r in records))
+    assert ([entry.signal_loss for entry in cohort.entries], groups(cohort)) == ([0.25] * 4, [0, 0, 1, 1])
 
 
 def test_an_impossible_value_gets_a_warning():

@@ -76,3 +76,17 @@ def test_refusals_advise_only_what_validate_can_change(trained):
     bare = [replace(record, meta={"pH": record.meta["pH"]}) for record in short]
     with pytest.raises(ctgexp.InputError, match=r"gestational_weeks as input.*without it.*fields=\[\]"):
         ctgexp.validate(trained / "svm", dataset=bare, track=False)
+
+
+def test_a_stored_run_without_a_gate_keeps_folds_that_the_new_gate_would_not_draw(no_figures):
+    records = births(0, 20)
+    records += [disguised(record) for record in records[:10]]
+    settings = "model=decision_tree", "target=ph720", "cv.folds=2"
+    for seed in "01":
+        old = ctgexp.evaluate(None, *settings, "gate=1", f"seed={seed}", f"output=old{seed}", dataset=records)
+        path = Path(f"old{seed}/config.yaml")
+        path.write_text(path.read_text().replace("gate: 1\n", ""))
+    assert (old.predictions["patient"].nunique(), "old_gate" in old.notices) == (30, True)
+    assert not ctgexp.folds(*settings, dataset=records)["fold"].equals(old.predictions["fold"])
+    blend = ctgexp.blend("old0", "old1", dataset=records)
+    assert blend.predictions["fold"].equals(old.predictions["fold"])
