@@ -61,7 +61,10 @@ class OwnEstimator(Learner):
         return all(value in (None, 1) for key, value in settings.items() if key.endswith("n_jobs"))
 
     def prepare(self, layout: Layout) -> list[Notice]:
-        fresh = clone(self.estimator, safe=False)  # as each fold gets it
+        try:
+            fresh = clone(self.estimator, safe=False)  # as each fold gets it
+        except (*_REFUSALS, RuntimeError) as error:
+            raise self._refusal(error) from error
         names = fitted_parts(fresh)
         if not names and (expecting := [type(p).__name__ for p in parts_of(fresh) if _expects_fitted(p)]):
             raise InputError(
