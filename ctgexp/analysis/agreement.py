@@ -98,6 +98,8 @@ def measure_agreement(marks: Marks, recordings: Recordings | None = None) -> Rat
         raise InputError(" ".join([f"{marks.title}: {why}, so there is nothing to compare.", *notes]))
     if any(0 < count < _FEW_RECORDS for pair in pairs for count in (pair.graded, pair.marked)):
         notes.append(f"Some pairs share under {_FEW_RECORDS} records, and their intervals may be too narrow.")
+    if grades and (alone := int((table.notna().sum(axis="columns") == 1).sum())):
+        notes.append(f"Records with only one grade, which take no part: {alone:,}.")
     by_column = {} if grades is None else {title: _fleiss(each) for title, each in grades.by_column.items()}
     parts = {title: found for title, found in by_column.items() if found}
     return RaterAgreement(marks, grades and _fleiss(grades.table), parts, pairs, ours, unread, notes)

@@ -90,7 +90,7 @@ def put_on_scale(rows: Sequence[GradeRow]) -> Grades | None:
         )
     notes = [f"A rater's grade is the worst of {', '.join(columns)}."] * several
     if repeated := len(rows) - len(first):
-        notes.append(f"{repeated:,} rows repeat a rater's reading of a record. The first reading counts.")
+        notes.append(f"Rows that repeat a rater's reading of a record: {repeated:,}. The first one counts.")
     names = {levels[grade]: grade for grade in reversed(written)}
     return Grades(_by_record(cells), dict(sorted(names.items())), kind, columns if several else {}, notes)
 

@@ -32,7 +32,10 @@ def agreement_json(found: RaterAgreement) -> dict[str, Any]:
 
 
 def agreement_notes(found: RaterAgreement) -> list[str]:
-    return [*found.notes, *[hruban.TERMS] * found.marks.is_hruban]
+    method = "In brackets, 95% intervals from a bootstrap over records."
+    if any(pair.events for pair in found.pairs):
+        method += f" Events are matched one to one, by an overlap of {MIN_OVERLAP_S} s; false signal by time."
+    return [method, *found.notes, *[hruban.TERMS] * found.marks.is_hruban]
 
 
 def agreement_blocks(found: RaterAgreement) -> list[Block]:
@@ -41,12 +44,9 @@ def agreement_blocks(found: RaterAgreement) -> list[Block]:
         remarks = [f"Fleiss's kappa: {_fleiss_text(found.fleiss)}"] if found.fleiss else []
         remarks += [f"  on {title}: {_fleiss_text(each)}" for title, each in found.fleiss_by_column.items()]
         blocks.append((f"Grades ({found.marks.grades.scale})", remarks, _grades_table(graded)))
-    if marked := [pair for pair in found.pairs if pair.events]:
-        remark = (
-            f"Events are matched one to one, by an overlap of {MIN_OVERLAP_S} s. False signal counts by the "
-            "second."
-        )
-        blocks.append(("Events", [remark], _events_table(marked)))
+    for pair in (pair for pair in found.pairs if pair.events):
+        title = f"Events: {pair.a} with {pair.b}, on {pair.marked:,} record{'s' * (pair.marked != 1)}"
+        blocks.append((title, [], _events_table(pair)))
     return blocks
 
 
@@ -56,9 +56,7 @@ def print_agreement(found: RaterAgreement) -> None:
         for remark in remarks:
             console.say(remark)
         console.show_table(table.header, table.rows)
-    console.say(
-        "\n".join(["In brackets, 95% intervals from a bootstrap over records.", *agreement_notes(found)])
-    )
+    console.say("\n".join(agreement_notes(found)))
 
 
 def _grades_table(pairs: Sequence[RaterPair]) -> Table:
@@ -72,16 +70,14 @@ def _grades_table(pairs: Sequence[RaterPair]) -> Table:
     return Table(["Rater", "With", "Records", "Same", "Cohen's kappa", "Weighted kappa"][:columns], rows)
 
 
-def _events_table(pairs: Sequence[RaterPair]) -> Table:
+def _events_table(pair: RaterPair) -> Table:
     rows = []
-    for pair in pairs:
-        rows.append([f"{pair.a}, {pair.b} ({pair.marked:,} record{'s' * (pair.marked != 1)})", "", "", ""])
-        for kind, found in pair.events.items():
-            unit = " s" * (kind == FALSE_SIGNAL)
-            counts = f"{found.matched:,.0f} of {found.first:,.0f} / {found.second:,.0f}{unit}"
-            typed = "" if found.same_type is None else f"{found.same_type:.0%}"
-            rows.append([f"  {kind.replace('_', ' ')}", _shown(found.f1), counts, typed])
-    return Table(["Raters", "F1", "Matched, of each", "Same type"], rows)
+    for kind, found in pair.events.items():
+        unit = " s" * (kind == FALSE_SIGNAL)
+        counts = f"{found.matched:,.0f} of {found.first:,.0f} / {found.second:,.0f}{unit}"
+        typed = "" if found.same_type is None else f"{found.same_type:.0%}"
+        rows.append([kind.replace("_", " "), _shown(found.f1), counts, typed])
+    return Table(["Kind", "F1", "Matched, of each", "Same type"], rows)
 
 
 def _shown(estimate: Estimate | None) -> str:

@@ -76,12 +76,12 @@ def test_a_bad_table_is_named_with_its_fault(text, message):
 
 
 def test_long_and_wide_tables_and_frames_say_the_same():
-    long = table("record,rater,grade\n007,A,1\n007,B,2\n8.0,A,3\n8,B,\n007,A,3")
+    long = table("record,rater,grade\n007,A,1\n007,B,2\n8.0,a,3\n8,B,\n007,A,3")
     wide = pd.DataFrame({"record": ["007", "8"], "A": [1, 3], "B": [2, None], "note": "seen"})
     first, second = (read_marks([source]) for source in (long, wide))
     pd.testing.assert_frame_equal(first.grades.table, second.grades.table)
     assert first.grades.table.loc["007"].tolist() == [1, 2]
-    assert first.notes == ["1 rows repeat a rater's reading of a record. The first reading counts."]
+    assert first.notes == ["Rows that repeat a rater's reading of a record: 1. The first one counts."]
 
 
 def test_the_published_layout_takes_the_worst_step_of_the_first_reading():
@@ -89,7 +89,7 @@ def test_the_published_layout_takes_the_worst_step_of_the_first_reading():
     path = table(titles + "1001,1,1,2,-1,3\n1001,1,3,3,3,3\n1002,1,-1,-1,-1,3\n1003,1,7,1,3,1")
     marks = read_marks([path])
     assert marks.grades.table["1"].to_dict() == {"1001": 1, "1003": 2}
-    assert "1 codes other than 1, 2, 3 and -1" in marks.notes[0]
+    assert "count as no grade: 1." in marks.notes[0]
     assert read_marks([path], "eval_step2").grades.table["1"].to_dict() == {"1001": 1, "1003": 0}
     with pytest.raises(InputError, match="only the coding of"):
         read_marks([path], "eval_step4")

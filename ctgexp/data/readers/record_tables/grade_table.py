@@ -76,7 +76,7 @@ def read_grade_table(table: RaterRows, columns: Sequence[str] = ()) -> GradeTabl
         )
     if impossible:
         found.notes.append(
-            f"{table.raw.name}: {impossible:,} codes other than 1, 2, 3 and -1 count as no grade."
+            f"{table.raw.name}: codes other than 1, 2, 3 and -1 count as no grade: {impossible:,}."
         )
     return found
 

@@ -1,8 +1,9 @@
 """What tables of grades and of events share: a row names a record and a rater."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +21,7 @@ _RATER_TITLES = (
     *("reviewer", "clinician", "obstetrician"),
 )
 _ESCAPED = re.compile(r"^'(?=[-=+@\t\r'])")  # as `storage.csv_text` keeps text from being a formula
-_SPREADSHEET_WHOLE = re.compile(r"(?<=^\d)(\d*)[.,]00?$")
+_WHOLE = re.compile(r"(\d+|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:[.,]00?)?")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class RaterRows:
     raw: RecordRows
     rater_at: int | None
     only_rater: str  # the name for a table without a column of raters
+    typed: bool = True  # by a person or a spreadsheet. A table that states its format has exact ids
+    _spellings: dict[str, str] = field(default_factory=dict)
 
     def find(self, *titles: str) -> int | None:
         """The position of the first of these titles that the table has."""
@@ -37,11 +40,14 @@ class RaterRows:
         return "" if position is None else unescaped(row.cells[position])
 
     def names(self, row: RecordRow) -> tuple[str, str]:
-        """The record and the rater. A spreadsheet's 1001.0 is 1001."""
+        """The record and the rater. Anna and ANNA are one rater, named as she first stands."""
         rater = self.only_rater if self.rater_at is None else " ".join(self.text(row, self.rater_at).split())
         if not rater:
             raise InputError("it names no rater")
-        return _SPREADSHEET_WHOLE.sub(r"\1", unescaped(row.record)), _SPREADSHEET_WHOLE.sub(r"\1", rater)
+        record, rater = unescaped(row.record), unicodedata.normalize("NFC", rater)
+        if self.typed:
+            record, rater = _without_format(record), _without_format(rater)
+        return record, self._spellings.setdefault(plain(rater).casefold().rstrip("."), rater)
 
     def refuse(self, problems: Sequence[str]) -> None:
         if problems:
@@ -68,7 +74,12 @@ def open_rater_rows(source: Path | pd.DataFrame, name: str) -> RaterRows:
             raise InputError(
                 f"{name} has format {newest:g}, and this ctgexp reads up to {FORMAT}. Upgrade ctgexp."
             )
-    return replace(table, rater_at=table.find(*_RATER_TITLES))
+    return replace(table, rater_at=table.find(*_RATER_TITLES), typed=at is None)
+
+
+def _without_format(name: str) -> str:
+    """A spreadsheet's 1001.0 and 1,001 are 1001."""
+    return re.sub(r"\D", "", whole[1]) if (whole := _WHOLE.fullmatch(plain(name))) else name
 
 
 def unescaped(cell: str) -> str:
