@@ -113,7 +113,7 @@ def _doubts(ensemble: Ensemble, prepared: Prepared, label: int) -> Iterator[str]
     if row["last_grade"].name == "pathological" and label == 0:
         reasons = "; ".join(row["last_grade"].reasons)
         yield f"Scored normal, but pathological under FIGO ({reasons}). The score is no reassurance."
-    yield from use_warnings(row["kinds"], getattr(ensemble.manifest, "trained_on", ()))
+    yield from use_warnings(row["kinds"], ensemble.manifest.trained_on)
     yield from range_warnings(prepared.ranges, [part.ranges for part in ensemble.parts])
     yield from row["doubts"]
 

@@ -240,5 +240,4 @@ def _notices(ensemble: Ensemble, cohort: Cohort, hosts: Sequence[_Host]) -> Iter
     if skipped := min(pipeline.window.end_minutes for pipeline in ensemble.pipelines):
         text = f"This model does not see the last {skipped:g} minutes, where the patterns end."
         yield Notice("earlier_window", text)
-    trained_on = getattr(ensemble.manifest, "trained_on", ())
-    yield from use_notices([host.record.meta for host in hosts], trained_on)
+    yield from use_notices([host.record.meta for host in hosts], ensemble.manifest.trained_on)
