@@ -36,7 +36,8 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
 def reading_options(arguments: Namespace) -> "ReadOptions":
     from ctgexp.data.readers.options import OPTION_NAMES, ReadOptions
 
-    return ReadOptions(spelling="flag", **{name: getattr(arguments, name, None) for name in OPTION_NAMES})
+    given = {name: getattr(arguments, name) for name in OPTION_NAMES if hasattr(arguments, name)}
+    return ReadOptions(spelling="flag", **given)
 
 
 def reader(arguments: Namespace) -> Callable[[str | Path], "Record"]:

@@ -86,6 +86,13 @@ def test_any_intervals_give_a_trace_without_gaps(read, intervals):
     assert record.signal_loss == 0
 
 
+def test_intervals_beside_words_or_in_a_wrong_unit(read):
+    assert read({"RR": [500, 500], "quality": ["good", "good"]})[0].fhr[0] == 120
+    assert read({"t": [0, 0.25], "FHR (ms)": [140, 141]})[0].fhr[0] == 140
+    with pytest.raises(ctgexp.InputError, match="no heart rate"):
+        read({"RR (s)": [428, 430, 429]})
+
+
 def test_intervals_with_times_numbers_or_losses(read):
     intervals, expected = 60_000 / BEATS, on_beats(BEATS)
     for more in ({"time (ms)": intervals.cumsum()}, {"index": range(len(BEATS))}):
@@ -141,7 +148,9 @@ def test_kilopascals_become_mmhg(read, workspace):
     header.write_text(header.read_text().replace("bpm 12 0 0 0 0 UC", "kPa 12 0 0 0 0 UC"))
     Path("c.csv").write_text("t,FHR,UC\ns,bpm,kPa\n" + "".join(f"{n / 4},140,{2**n}\n" for n in range(4)))
     stated = write_json(workspace / "d", {"fs": 4, "fhr": fhr, "uc": {"unit": "kPa", "values": uc}})
-    tables = [{"t": SECONDS[:4], "FHR": fhr, title: uc} for title in ("UC (kPa)", "toco_kpa", "IUPkPa")]
+    tables = [
+        {"t": SECONDS[:4], "FHR": fhr, title: uc} for title in ("UC (kPa)", "toco_kpa", "Uc (K Pa)", "IUPkPa")
+    ]
     for source in "a.edf", header, "c.csv", stated, *tables:
         assert_allclose(read(source)[0].uc, uc * 760 / 101.325, rtol=1e-4)
     assert_array_equal(read("a.edf", uc_unit="mmhg")[0].uc.round(2), uc)

@@ -45,9 +45,9 @@ class ReadOptions:
     sheet: str | int | None = None
     encoding: str | None = None
     id_column: str | int | None = None  # of a table whose rows name records
-    # Of that table too; or NO_COLUMN, or ANY_TITLE. None knows only the titles of release 0.1.0, as the
+    # Of that table too; or NO_COLUMN. None knows only the titles of release 0.1.0, as the
     # stored runs of that release need, and leaves the others to the gate.
-    patient_column: str | int | None = None
+    patient_column: str | int | None = ANY_TITLE
     # How this user types an option, so that a message can show it in that form.
     spelling: Literal["keyword", "flag", "setting"] = field(default="keyword", compare=False)
 

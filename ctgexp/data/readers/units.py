@@ -7,7 +7,7 @@ import numpy as np
 
 from ctgexp.data.readers.options import MMHG_IN, SECONDS_IN, ReadOptions
 from ctgexp.data.readers.titles import Role, is_interval
-from ctgexp.data.spelling import parse_number
+from ctgexp.data.spelling import parse_number, title_key
 from ctgexp.errors import InputError
 from ctgexp.types import Signal
 
@@ -19,8 +19,8 @@ _RDSAMP_MISSING = -32768
 _NEAR = 0.05  # EDF stores a marker to the nearest of its levels
 _OFTEN = 0.01  # of the samples
 _PRESSURES = (0, 200)  # mmHg: a marker in this range may be a true UC
-_PRESSURE_UNIT = re.compile(rf"(?<![a-z])(?:{'|'.join(MMHG_IN)})(?![a-z])|kpa$", re.I | re.A)
-_INTERVAL_UNIT = re.compile(r"[\W_](?:(m)(?:illi)?)?s(?:ec(?:ond)?s?)?[)\]]?$", re.I)
+_PRESSURE_UNIT = re.compile(r"(?<![a-z])(?:mm.?hg|[kh][ _]?pa|mbar|cm.?h[2₂]o)(?![a-z])|kpa$", re.I)
+_INTERVAL_UNIT = re.compile(r"[\s_(\[](?:(m)(?:illi)?)?s(?:ec(?:ond)?s?)?[)\]]?$", re.I)
 
 
 @dataclass
@@ -38,7 +38,8 @@ class Converter:
         if role == "uc":
             return self._pressure(title, stored)
         if role == "fhr" and (beats := self.intervals(title, stored)) is not None:
-            return 60 / np.where(beats <= LONGEST_BEAT, beats, np.nan)
+            # Where most are that long, the unit is wrong, and the rates must show it.
+            return 60 / np.where(beats <= max(LONGEST_BEAT, typical(beats)), beats, np.nan)
         scale = self.fhr_scale or self.scale
         if self.options.missing is None:
             self._find_marker("FHR" if role == "fhr" else "maternal rate", stored, scale)
@@ -52,7 +53,7 @@ class Converter:
         if unit == "bpm" or not (unit or is_interval(title)):
             return None
         values = self._unmarked(stored, self._all_markers()) / (self.fhr_scale or self.scale)
-        if unit is None and HEART_RATES[0] <= typical(values) <= HEART_RATES[1]:
+        if self.options.fhr_unit is None and HEART_RATES[0] <= typical(values) <= HEART_RATES[1]:
             return None  # no unit of time makes these the beats of a heart
         unit = unit or ("ms" if typical(values) > LONGEST_BEAT else "s")
         return np.where(values > 1e-6, values * SECONDS_IN[unit], np.nan)
@@ -108,7 +109,7 @@ class Converter:
 def pressure_unit(text: str) -> str | None:
     """The unit in `UC (kPa)` or `iup_mmhg`."""
     found = _PRESSURE_UNIT.search(text[:200])
-    return next(unit for unit in MMHG_IN if unit.lower() == found[0].lower()) if found else None
+    return next((unit for unit in MMHG_IN if found and title_key(unit) == title_key(found[0])), None)
 
 
 def typical(values: Signal) -> float:

@@ -103,12 +103,14 @@ def _field_names(raw: RecordRows, options: ReadOptions) -> dict[int, str]:
     elif options.patient_column is None:
         chosen = {at: title for at, title in patients.items() if match_title(title)[1] == 2}
     titles = {at: title for at, title in titles.items() if at not in chosen}
-    names, seen = field_names(titles.values()), {}
+    names = field_names(titles.values())
+    seen: dict[tuple[str, int], str] = {}
     for title in titles.values():
         name, rank = match = match_title(title)
         other = seen.get(match)
         if other == title or (other and rank < 2 and names[other] == name):
-            choose = f", or choose, as in {options.spell('patient_column', title)}" * (name == "patient")
+            choose = f", or choose, as in {options.spell('patient_column', title)}"
+            choose *= name == "patient" and options.spelling == "setting"
             raise InputError(
                 f"the columns {other} and {title} both hold {name}. Rename or remove one{choose}."
             )
@@ -119,13 +121,14 @@ def _field_names(raw: RecordRows, options: ReadOptions) -> dict[int, str]:
 def _doubt_rivals(raw: RecordRows, names: dict[int, str], options: ReadOptions) -> list[str]:
     """Warn of a column that may hold a field as well as the one that was taken, or in place of none."""
     taken, doubts = {name: at for at, name in names.items()}, []
+    open_choice = options.spelling == "setting" and not _is_chosen(options)  # only a data set has folds
     loose = (at for at in names if match_title(raw.titles[at])[0] == "patient")
     patient_at = taken.get("patient", next(loose, None))
     patients = [""] * len(raw.rows) if patient_at is None else raw.column(patient_at)
     for at, title in enumerate(raw.titles):
         name, rank = match_title(title)
         if may_name_patients(title):
-            if name != "patient" and not _is_chosen(options) and _joins_more(raw.column(at), patients):
+            if name != "patient" and open_choice and _joins_more(raw.column(at), patients):
                 now = NO_COLUMN if patient_at is None else raw.titles[patient_at]
                 doubts.append(
                     f"{raw.name}: some recordings share their {title}, but may fall in different folds. "

@@ -72,6 +72,8 @@ def find_columns(grids: Sequence[Grid], options: ReadOptions) -> TableColumns:
     refuse_other_layouts(grids, options)
     if found := find_titles(grids, partial(_known_titles, options), options):
         return titled_columns(*found, options)
+    if found := find_titles(grids, _interval_titles, options):
+        return titled_columns(*found, options)
     grid, start = _find_numbers(grids, options)
     width = max(map(len, grid.head[start:])) if grid.sheet else len(grid.head[start])
     if _is_numbering(grid.head[start:]):
@@ -107,6 +109,11 @@ def _known_titles(options: ReadOptions, row: Row) -> int:
         return any(has_role(cell, role) or is_named(cell, getattr(options, f"{role}_column")) for cell in row)
 
     return sum(map(holds, _MAIN_ROLES)) if holds("fhr") else 0
+
+
+def _interval_titles(row: Row) -> int:
+    """Count the titles of intervals between beats. Beside a number, RR is a note on the mother."""
+    return 0 if any(cell.strip()[:1].isdigit() for cell in row) else sum(map(vocabulary.is_interval, row))
 
 
 def titled_columns(grid: Grid, position: int, options: ReadOptions) -> TableColumns:
