@@ -48,7 +48,7 @@ def update_measured(file: Path, plan: Plan, runs: Runs) -> Measured:
         measured[job.text]["timeline"] = timeline
     for number, job in enumerate(plan.probed.values()):
         if job in runs and "probes" not in measured[job.text]:
-            kept = ["title", "kind", "adverse_before", "adverse_after"]
+            kept = ["name", "kind", "adverse_before", "adverse_after"]
             probes = ctgexp.probe(runs[job].id).content["probes"]
             measured[job.text]["probes"] = [{key: probe[key] for key in kept} for probe in probes]
         if job in runs and number == 0:
