@@ -17,7 +17,7 @@ from ctgexp.types import Ints, Signal
 
 _MINUTE = 240  # samples
 _CHANGES = 32  # in a stretch: about 20 s, and well over the 32 bits that its mark keeps
-_ODD = np.uint32([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D, 0x27D4EB2F, 0x165667B1])  # one a doubling, up to 32
+_ODD = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D, 0x27D4EB2F, 0x165667B1], np.uint32)  # one a doubling
 _WEIGHTS = np.cumprod(np.full(_CHANGES - 1, 0x9E3779B97F4A7C15, np.uint64))
 # Copies share this many minutes; or the fewest, if those are a third of the shorter one.
 _ENOUGH, _FEWEST = 8, 3
