@@ -64,8 +64,8 @@ def view(
     Parameters
     ----------
     *sources
-        Records, a cohort, files, folders, finished runs, or lists of these. Among them may stand
-        ``dataset.path=DIR``, if a run's records have moved.
+        Records, a cohort, files, folders, finished runs, ``dataset=NAME``, or lists of these. Beside a run
+        may stand ``dataset.path=DIR``, if its records have moved.
     records
         Show only these ids.
     first
@@ -117,7 +117,7 @@ def _flat(sources: Iterable[Any]) -> Iterator[str | Path | Record | Records]:
                 raise InputError("a result made with track=False was not stored, so it cannot be viewed.")
             yield source.run_id
         elif hasattr(source, "records") and hasattr(source, "table"):
-            yield Records(source.records, list(source.table["record"]))
+            yield Records.of(source.records, list(source.table["record"]))
         elif isinstance(source, Iterable) and not hasattr(source, "shape"):
             yield from _flat(source)
         else:

@@ -29,7 +29,7 @@ def open_sources(
     if outcomes and not outcomes.is_file():
         raise InputError(f"{options.spell('outcomes', str(outcomes))}: there is no such file.")
     records = [each for each in given if isinstance(each, Record)]
-    sources: list[Source] = [Records(records)] if records else []
+    sources: list[Source] = [Records.of(records)] if records else []
     sources += [each for each in given if isinstance(each, Source)]
     files, others = [], []
     for each in dict.fromkeys(each for each in given if isinstance(each, str | Path)):
@@ -68,14 +68,20 @@ def _folder(path: Path, outcomes: Path | None, options: ReadOptions) -> Files:
 
 
 def _runs(stack: ExitStack, arguments: Sequence[str | Path], trust_code: bool, dataset: Any) -> list[Source]:
+    """Open runs; or, where there are only overrides, the data set that they name."""
+    from ctgexp.config.build import build
+    from ctgexp.config.compose import compose_config
     from ctgexp.config.overrides import group_of
     from ctgexp.runs.stored import split_arguments, stored_runs
+    from ctgexp.viewer.datasets import dataset_source
     from ctgexp.viewer.runs import Run
 
     references, overrides = split_arguments(arguments)
     for text in overrides:
-        if not references or group_of(text) != "dataset":
-            raise InputError(f"{text}: only a run's dataset can be set, if its records have moved.")
+        if group_of(text) != "dataset":
+            raise InputError(f"{text}: only dataset can be set, to view one or to find a run's records.")
+    if not references:
+        return [dataset_source(build(compose_config(overrides)["dataset"], "dataset"))]
     for reference in references:
         if Path(reference).suffix.lower() in SUFFIXES and not Path(reference).expanduser().exists():
             raise InputError(f"{reference}: there is no such file.")

@@ -2,10 +2,12 @@
 
 import base64
 import math
+from functools import cache
+from numbers import Real
 
 import numpy as np
 
-from ctgexp.data.fields import number
+from ctgexp.data.fields import field_name, number
 from ctgexp.data.record import Record
 from ctgexp.errors import UnusableRecord
 from ctgexp.interpretation.review import GUIDELINES, review
@@ -29,24 +31,31 @@ def signals(record: Record) -> Json:
 
 def trace(opened: Opened) -> Json:
     record = opened.record
-    second_stage = number(record.meta, "second_stage_sample")
+    known = facts(record)
+    second_stage = number(known["fields"], "second_stage_sample")
     return signals(record) | {
         "cautions": list(opened.cautions),
         "second_stage_s": second_stage / record.fs if 0 <= second_stage < len(record.fhr) else None,
         "cut_s": None if opened.cut_at is None else opened.cut_at / record.fs,
-        "facts": facts(record),
+        "facts": known,
     }
+
+
+@cache
+def _names_patient(title: str) -> bool:
+    return field_name(title) == "patient"
 
 
 def facts(record: Record) -> Json:
     """Give what the list shows of a recording. The patient's number stays out of the page."""
     fields: Json = {}
     for name, value in record.meta.items():
+        if _names_patient(str(name)):
+            continue
         if isinstance(value, str):
-            fields[name] = value
-        elif value is not None and math.isfinite(value):
-            fields[name] = float(value)
-    fields.pop("patient", None)
+            fields[str(name)] = value
+        elif isinstance(value, Real) and math.isfinite(value):
+            fields[str(name)] = float(value)
     return {
         "minutes": round(record.minutes, 2),
         "signal_loss": round(record.signal_loss, 4),

@@ -10,10 +10,10 @@ import numpy as np
 
 from ctgexp.config.setup import build_design
 from ctgexp.data.record import FS
-from ctgexp.errors import InputError
+from ctgexp.errors import InputError, SettingError
 from ctgexp.inference.manifest import MANIFEST
 from ctgexp.runs.stored import StoredRun
-from ctgexp.viewer.run_records import record_opener
+from ctgexp.viewer.datasets import dataset_source
 from ctgexp.viewer.source import Json, Opened, Source, in_natural_order
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _STEP_MINUTES, _MOST_STEPS = 5, 48  # a longer recording gets longer steps
 _SAME_SCORE = 1e-3  # a GPU and a CPU differ by less
+_MOVED = "If the records have moved, say where they are now, as in dataset.path=DIR."
 
 
 class Run(Source):
@@ -29,16 +30,24 @@ class Run(Source):
     def __init__(self, run: StoredRun, overrides: Sequence[str], dataset: Any = None) -> None:
         summary = run.summary
         self._run, self._design = run, build_design(run.config, None)
-        self._open = record_opener(run, run.dataset(overrides, dataset)[1])
         self.title = run.name
         self.about = f"{summary['target']} · AUC {run.metrics['auc']:.2f} · {summary['protocol']}"
         self.notices = list(summary["notices"].values())
         self.rows = _worst_first(run) | {
             name: {"left_out": summary["excluded"][name]} for name in in_natural_order(summary["excluded"])
         }
+        try:
+            built = run.dataset(overrides, dataset)[1]
+            self._data = dataset_source(built, list(self.rows) if summary["simulated"] else ())
+        except SettingError as error:
+            raise InputError(f"{error} {_MOVED}") from None
+        if self.rows.keys().isdisjoint(self._data.rows):
+            raise InputError(f"{self._data.title} holds none of the records that {run.name} met. {_MOVED}")
 
     def open(self, name: str) -> Opened:
-        opened = self._open(name)
+        if name not in self._data.rows:
+            raise InputError(f"{self._data.title} has no recording {name}. {_MOVED}")
+        opened = self._data.open(name)
         end = self._design.end_of(opened.record.meta)
         return replace(opened, cut_at=end) if end is not None and end < len(opened.record.fhr) else opened
 
@@ -54,7 +63,9 @@ class Run(Source):
         tests = tests[tests["repeat"] < model.repeats]
         if tests.empty:
             return {"note": "The fold model that tested this recording was not saved."}
-        folds = [None] if self._run.is_external else list(zip(tests["repeat"], tests["fold"], strict=True))
+        recalibrated = self._run.kind == "recalibration"
+        trained_elsewhere = self._run.is_external or recalibrated
+        folds = [None] if trained_elsewhere else list(zip(tests["repeat"], tests["fold"], strict=True))
         record = opened.record.cut(slice(opened.cut_at))
         step = _STEP_MINUTES * max(1, math.ceil(record.minutes / _STEP_MINUTES / _MOST_STEPS))
         before = range(0, max(1, math.ceil(record.minutes)), step)[::-1]
@@ -66,7 +77,12 @@ class Run(Source):
             "scores": [None if np.isnan(score) else round(float(score), 4) for score in scores],
             "threshold": float(cutoffs[1]) if len(cutoffs) == 2 else None,
         }
-        if not abs(scores[-1] - (stored := tests["score"].mean())) <= _SAME_SCORE:
+        if recalibrated:
+            found["note"] = (
+                "The score over time is the saved model's, whose intercept and slope were fitted on all of "
+                "these records. The score in the list is cross-validated."
+            )
+        elif not abs(scores[-1] - (stored := tests["score"].mean())) <= _SAME_SCORE:
             now = "no score" if np.isnan(scores[-1]) else f"{scores[-1]:.3f}"
             found["note"] = (
                 f"At the end the saved model gives {now}, and the run has {stored:.3f}. The recording, its "

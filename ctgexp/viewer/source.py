@@ -2,12 +2,12 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ctgexp.data.in_memory import InMemory
+from ctgexp.data.gate import as_read, refuse_bad_ids
 from ctgexp.data.record import Record
 
 Json = dict[str, Any]
@@ -39,18 +39,21 @@ class Source(ABC):
 
 
 class Records(Source):
-    """Records from Python. With their `ids` given, a cohort's are not read until they are opened."""
+    """Recordings that a function gives by their ids."""
 
-    def __init__(self, records: Sequence[Record], ids: Sequence[str] | None = None) -> None:
-        if ids is None:
-            InMemory(records)  # refuses repeated ids and other rates
-            ids = [record.id for record in records]
-        self._records, self._positions = records, {name: position for position, name in enumerate(ids)}
-        self.title = ids[0] if len(ids) == 1 else "Recordings"
-        self.rows = {name: {} for name in ids}
+    def __init__(self, title: str, ids: Iterable[str], read: Callable[[str], Record]) -> None:
+        self.title, self.rows, self._read = title, {name: {} for name in ids}, read
+
+    @classmethod
+    def of(cls, records: Sequence[Record], ids: Sequence[str] | None = None) -> "Records":
+        """Take records from Python. With their `ids` given, a cohort's are not read until they are opened."""
+        ids = [record.id for record in records] if ids is None else ids
+        refuse_bad_ids(ids)
+        positions = {name: position for position, name in enumerate(ids)}
+        return cls(ids[0] if len(ids) == 1 else "Recordings", ids, lambda name: records[positions[name]])
 
     def open(self, name: str) -> Opened:
-        return Opened(self._records[self._positions[name]])
+        return Opened(as_read(self._read(name)))
 
 
 def in_natural_order(names: Iterable[str]) -> list[str]:

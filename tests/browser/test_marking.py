@@ -101,7 +101,7 @@ def test_grades_notes_progress_and_carrying_on_the_next_day(new_page, ward):
     assert saved == [("b2", "pathological", f"'{note}", "true"), ("b9", "normal", "", "false")]
     with served(ward, rater="A") as address:
         begin(page := new_page(), address, "b10")
-        listed(page).first.click()
+        page.get_by_role("option", name="b2").click()
         expect(page.locator("#note")).to_have_value(note)
     with served(ward, rater="B") as address:
         begin(page, address)

@@ -115,13 +115,17 @@ def test_a_run_lists_its_worst_errors_first_with_the_score_over_time(page, no_fi
     rows = result.predictions.assign(error=lambda rows: (rows["label"] - rows["score"]).abs())
     missed = rows[(rows["label"] == 1) & (rows["predicted"] == 0)]
     false_alarms = rows[(rows["label"] == 0) & (rows["predicted"] == 1)]
-    worst = rows[rows["label"] != rows["predicted"]].sort_values(["error", "record"], ascending=[False, True]).iloc[0]
+    worst = (
+        rows[rows["label"] != rows["predicted"]]
+        .sort_values(["error", "record"], ascending=[False, True])
+        .iloc[0]
+    )
     with served("run") as address:
         page.goto(address)
         shows(page, worst["record"])
         ph = ctgexp.load_cohort(*SMALL).table.set_index("record")["pH"][worst["record"]]
         expect(page.locator("#rows .row").first).to_contain_text(f"{ph:.2f}{worst['score']:.2f}")
-        press(page, "End" + " >" * 60)
+        page.mouse.move(*point(page, 60))
         expect(page.locator("#readout")).to_contain_text("Alarm above")
         for name, expected in (("Missed", missed), ("False alarms", false_alarms)):
             page.locator("#filters").get_by_text(name).click()

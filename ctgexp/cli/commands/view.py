@@ -25,7 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "sources",
         nargs="+",
         metavar="FILE|FOLDER|RUN",
-        help="a RUN is an id, a name, latest or an output folder; add dataset.path=DIR if its records moved",
+        help="a RUN is an id, a name, latest or an output folder; add dataset.path=DIR if its records moved. "
+        "Alone, dataset=NAME opens a data set",
     )
     parser.add_argument("--port", type=int, metavar="N", help="default: any that is free")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")

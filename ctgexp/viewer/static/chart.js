@@ -55,13 +55,17 @@ function drawTrace(pen, view, trace, reading) {
   if (isOn("classes")) overlays.drawClasses(pen, view);
   if (isOn("events")) overlays.shadeUnusableUc(pen, view);
   overlays.shadeEvents(pen, view, events);
-  if (isOn("baseline") && reading?.baseline) curve(pen, reading.baseline, view, view.fhr, "baseline", { width: 1.75 });
+  if (isOn("baseline") && reading?.baseline)
+    curve(pen, reading.baseline, view, view.fhr, "baseline", { width: 1.75 });
   if (isOn("maternal")) curve(pen, trace.mhr, view, view.fhr, "maternal");
   if (trace.uc) curve(pen, trace.uc, view, view.uc, "ink");
   if (trace.fhr) {
     curve(pen, trace.fhr, view, view.fhr, "ink");
     if (isOn("false_signal")) recolour(overlays.inSight(view, reading?.doubtful_signal), "doubtful");
-    recolour(events.filter(({ kind }) => kind === "false_signal"), "false_signal");
+    recolour(
+      events.filter(({ kind }) => kind === "false_signal"),
+      "false_signal",
+    );
   }
   overlays.labelEvents(pen, view, events);
   overlays.veil(pen, view, trace.seconds, 0.75);
@@ -69,7 +73,8 @@ function drawTrace(pen, view, trace, reading) {
     overlays.veil(pen, view, trace.cut_s, 0.45);
     overlays.drawMoment(pen, view, trace.cut_s, "Not seen by the model", view.fhr.bottom - 30);
   }
-  if (isOn("second_stage")) overlays.drawMoment(pen, view, trace.second_stage_s, "Second stage", view.fhr.bottom - 12);
+  if (isOn("second_stage"))
+    overlays.drawMoment(pen, view, trace.second_stage_s, "Second stage", view.fhr.bottom - 12);
   const active = state.draft?.event ?? state.selected;
   if (active) overlays.drawSelection(pen, view, active);
 }

@@ -25,7 +25,8 @@ export function chooseColumns(fields, sortedBy) {
   let columns = parts.includes("scores") ? ["outcome", field, "score"] : ["minutes", "signal_loss", field];
   if (rater) columns = [blind ? "minutes" : (field ?? "minutes"), "grade"];
   columns = columns.filter(Boolean);
-  if (![...columns, "name", "position"].includes(sortedBy)) columns[Math.max(0, columns.length - 2)] = sortedBy;
+  if (![...columns, "name", "position"].includes(sortedBy))
+    columns[Math.max(0, columns.length - 2)] = sortedBy;
   return ["name", ...columns];
 }
 

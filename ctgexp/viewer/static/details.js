@@ -11,15 +11,21 @@ let described;
 
 export function startDetails() {
   watch("trace reading scores raters hidden", eachFrame(draw));
-  watch("cursor start", eachFrame(() => segmentInSight() !== described && draw()));
+  watch(
+    "cursor start",
+    eachFrame(() => segmentInSight() !== described && draw()),
+  );
 }
 
 function segmentInSight() {
   const second = state.cursor ?? state.start + paper().span / 2;
-  return isOn("classes") ? state.reading?.segments?.findLast((segment) => segment.start_s <= Math.max(0, second)) : undefined;
+  return isOn("classes")
+    ? state.reading?.segments?.findLast((segment) => segment.start_s <= Math.max(0, second))
+    : undefined;
 }
 
-const section = (name, title, ...content) => make(`section.${name}`, null, make("h3", null, title), ...content);
+const section = (name, title, ...content) =>
+  make(`section.${name}`, null, make("h3", null, title), ...content);
 
 function draw() {
   const { trace, reading, scores, row } = state;
@@ -33,12 +39,22 @@ function draw() {
     ...(reading?.cautions ?? []),
   ].filter(Boolean);
   const fields = Object.entries(row.fields ?? {}).map(([name, value]) => {
-    return make("div", null, make("dt", { title: name }, fieldName(name)), make("dd", null, fieldValue(name, value)));
+    return make(
+      "div",
+      null,
+      make("dt", { title: name }, fieldName(name)),
+      make("dd", null, fieldValue(name, value)),
+    );
   });
   const words = [
     described && readingOf(described),
     isOn("raters") && section("raters", "Raters", state.raters.map(opinion)),
-    cautions.length > 0 && section("cautions", "Cautions", cautions.map((text) => make("p", null, text))),
+    cautions.length > 0 &&
+      section(
+        "cautions",
+        "Cautions",
+        cautions.map((text) => make("p", null, text)),
+      ),
   ];
   fill(
     $("details"),
@@ -54,9 +70,15 @@ function readingOf(segment) {
     segment.contractions !== null && plural(segment.contractions, "contraction"),
     ...segment.notes,
   ].filter(Boolean);
-  const level = segment.jsog_level && `JSOG level ${segment.jsog_at_least ? "at least " : ""}${segment.jsog_level}`;
+  const level =
+    segment.jsog_level && `JSOG level ${segment.jsog_at_least ? "at least " : ""}${segment.jsog_level}`;
   const classes = state.reading.guidelines.map(({ key, title }) => {
-    return make("p", null, gradeTag(segment[key] ?? "no class"), ` ${title}: ${segment[`${key}_reasons`].join("; ")}.`);
+    return make(
+      "p",
+      null,
+      gradeTag(segment[key] ?? "no class"),
+      ` ${title}: ${segment[`${key}_reasons`].join("; ")}.`,
+    );
   });
   const rest = [level, measures.join("; ")].filter(Boolean).join(": ");
   const title = `Reading, ${clock(segment.start_s)}–${clock(segment.end_s)}`;

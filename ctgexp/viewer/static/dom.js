@@ -31,7 +31,8 @@ export function choices(group, options, choose) {
 /** Size a canvas for this screen, and give its context, which then counts in CSS pixels. */
 export function context(canvas, width, height) {
   const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
-  if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+  if (canvas.width !== across || canvas.height !== down)
+    Object.assign(canvas, { width: across, height: down });
   const pen = canvas.getContext("2d", { alpha: false });
   pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   return pen;

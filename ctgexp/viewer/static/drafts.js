@@ -9,7 +9,9 @@ const tab = Math.random().toString(36).slice(2); // so that two tabs keep their 
 const prefix = () => `ctgexp:${FORMAT}:${state.session.marks_id}:`;
 
 export function keepDraft({ key, marks, revision, sent }) {
-  ifAllowed(() => localStorage.setItem(`${prefix()}${key}:${tab}`, JSON.stringify({ key, marks, revision, sent })));
+  ifAllowed(() =>
+    localStorage.setItem(`${prefix()}${key}:${tab}`, JSON.stringify({ key, marks, revision, sent })),
+  );
 }
 
 export function dropDraft({ key }) {

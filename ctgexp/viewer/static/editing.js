@@ -76,7 +76,11 @@ export function markAtCursor() {
   if (state.draft) return commitDraft();
   if (!state.tool || !state.sheet) return;
   const anchor = cursorSecond();
-  update({ selected: null, cursor: anchor, draft: { ...drafted(newEvent(state.tool), anchor, anchor), anchor } });
+  update({
+    selected: null,
+    cursor: anchor,
+    draft: { ...drafted(newEvent(state.tool), anchor, anchor), anchor },
+  });
 }
 
 export function stretchToCursor(fixed) {
@@ -97,7 +101,8 @@ export const SORTS = Object.keys(KINDS).flatMap((kind) =>
   (kind === "deceleration" ? [...TYPES, null] : [null]).map((type) => [kind, type]),
 );
 
-export const sortOf = (event) => SORTS.findIndex(([kind, type]) => kind === event.kind && type === event.type);
+export const sortOf = (event) =>
+  SORTS.findIndex(([kind, type]) => kind === event.kind && type === event.type);
 
 export function retype(number) {
   if (!state.selected) return;

@@ -20,7 +20,14 @@ export function startGestures() {
     if (!state.trace || event.button !== 0 || drag) return;
     chart.setPointerCapture(event.pointerId);
     const at = place(event);
-    drag = { at, grip: gripAt(at, event), id: event.pointerId, start: state.start, original: state.selected, last: at };
+    drag = {
+      at,
+      grip: gripAt(at, event),
+      id: event.pointerId,
+      start: state.start,
+      original: state.selected,
+      last: at,
+    };
     update({ cursor: at.second });
   };
   chart.onpointermove = (event) => {
@@ -68,9 +75,14 @@ function follow(at) {
   const { grip, original, last } = drag;
   const second = onRecording(at.second);
   if (grip === "pan") panTo(drag.start - (at.x - drag.at.x) / paper().perSecond);
-  else if (grip === "move") update({ draft: { event: shifted(original, at.second - drag.at.second), replaces: original } });
-  else if (grip === "draw") update({ draft: state.tool && drafted(newEvent(state.tool), onRecording(drag.at.second), second) });
-  else update({ draft: drafted(original, original[grip === "start_s" ? "end_s" : "start_s"], second, original) });
+  else if (grip === "move")
+    update({ draft: { event: shifted(original, at.second - drag.at.second), replaces: original } });
+  else if (grip === "draw")
+    update({ draft: state.tool && drafted(newEvent(state.tool), onRecording(drag.at.second), second) });
+  else
+    update({
+      draft: drafted(original, original[grip === "start_s" ? "end_s" : "start_s"], second, original),
+    });
   Object.assign(drag, { last: at, speed: (at.x - last.x) / Math.max(8, at.time - last.time) });
 }
 
@@ -82,7 +94,8 @@ function inLane({ y }, event) {
 /** The shortest of the rater's events at a place, so that one inside another can be reached. */
 function eventAt(at) {
   const slack = 3 / paper().perSecond;
-  const here = (event) => inLane(at, event) && event.start_s - slack <= at.second && at.second <= event.end_s + slack;
+  const here = (event) =>
+    inLane(at, event) && event.start_s - slack <= at.second && at.second <= event.end_s + slack;
   const length = (event) => event.end_s - event.start_s;
   return state.sheet?.marks.events.filter(here).sort((a, b) => length(a) - length(b))[0] ?? null;
 }

@@ -29,7 +29,8 @@ export function readEvents() {
   return [...events, ...stretches.map((span) => ({ ...span, kind: "false_signal", type: null }))];
 }
 
-const shownOfReading = () => readEvents().filter(({ kind }) => isOn(kind === "false_signal" ? kind : "events"));
+const shownOfReading = () =>
+  readEvents().filter(({ kind }) => isOn(kind === "false_signal" ? kind : "events"));
 
 /** The events that are shaded on the paper: a rater's own, or else the reading's. */
 export function shadedEvents() {
@@ -43,5 +44,8 @@ export function shadedEvents() {
 export function otherOpinions() {
   const raters = isOn("raters") ? state.raters.filter((each) => each.events_marked) : [];
   const ours = state.session.rater && (isOn("events") || isOn("false_signal"));
-  return [...(ours ? [["ctgexp", shownOfReading()]] : []), ...raters.map((each) => [each.rater, each.events])];
+  return [
+    ...(ours ? [["ctgexp", shownOfReading()]] : []),
+    ...raters.map((each) => [each.rater, each.events]),
+  ];
 }

@@ -24,8 +24,15 @@ export function startList() {
   $("title").textContent = $("title").title = title;
   $("about").textContent = about || plural(state.rows.length, "recording");
   $("search").title = blind ? "" : "A part of an id, or conditions such as pH<7.05 minutes>60";
-  fill($("notices"), notices.map((text) => make("li", null, text)));
-  showFilter = choices($("filters"), Object.entries(FILTERS).map(([name, [label]]) => [name, label]), filterBy);
+  fill(
+    $("notices"),
+    notices.map((text) => make("li", null, text)),
+  );
+  showFilter = choices(
+    $("filters"),
+    Object.entries(FILTERS).map(([name, [label]]) => [name, label]),
+    filterBy,
+  );
   $("search").oninput = () => narrowDown();
   $("search").onkeydown = ({ key, target }) => {
     if (key !== "Enter" || !state.shown.length) return;
@@ -72,7 +79,9 @@ export function focusSearch() {
 }
 
 export function nextFilter() {
-  const names = [...$("filters").children].filter((button) => !button.hidden).map(({ dataset }) => dataset.value);
+  const names = [...$("filters").children]
+    .filter((button) => !button.hidden)
+    .map(({ dataset }) => dataset.value);
   filterBy(names[(names.indexOf(query.filter) + 1) % names.length]);
 }
 
@@ -105,12 +114,22 @@ function learn(rows) {
   if (fields.size === before && $("sort").length) return;
   const { blind, rater, parts } = state.session;
   const run = parts.includes("scores");
-  const own = [!blind && "name", run && "outcome", run && "score", rater && "grade", "minutes", !blind && "signal_loss"];
-  const label = (name) => ({ name: "Record", minutes: "Length", signal_loss: "FHR lost" })[name] ?? fieldName(name);
+  const own = [
+    !blind && "name",
+    run && "outcome",
+    run && "score",
+    rater && "grade",
+    "minutes",
+    !blind && "signal_loss",
+  ];
+  const label = (name) =>
+    ({ name: "Record", minutes: "Length", signal_loss: "FHR lost" })[name] ?? fieldName(name);
   fill(
     $("sort"),
     make("option", { value: "position" }, run ? "Worst errors first" : blind ? "Shuffled" : "As listed"),
-    [...new Set([...own.filter(Boolean), ...fields])].map((name) => make("option", { value: name }, label(name))),
+    [...new Set([...own.filter(Boolean), ...fields])].map((name) =>
+      make("option", { value: name }, label(name)),
+    ),
   );
   $("sort").value = query.column;
 }
@@ -119,7 +138,12 @@ function learn(rows) {
 function select(kept) {
   const [passes, matches] = [FILTERS[query.filter][1], matcher($("search").value, fields)];
   columns = chooseColumns([...fields], query.column);
-  update({ shown: sorted(state.rows.filter((row) => row === kept || (passes(row) && matches(row))), query) });
+  update({
+    shown: sorted(
+      state.rows.filter((row) => row === kept || (passes(row) && matches(row))),
+      query,
+    ),
+  });
   const order = query.descending ? "descending" : "ascending";
   const titles = columns.map((column) => {
     const attributes = { "data-column": column, "data-order": column === query.column ? order : null };
@@ -141,7 +165,8 @@ function redraw() {
   $("filters").hidden = $("filters").querySelectorAll("button:not([hidden])").length < 2;
   showFilter((name) => name === query.filter);
   const shown = `${count(state.shown.length)} of ${count(total)}`;
-  $("count").textContent = surveyed < total ? `${shown} · reading, ${Math.floor((100 * surveyed) / total)}%` : shown;
+  $("count").textContent =
+    surveyed < total ? `${shown} · reading, ${Math.floor((100 * surveyed) / total)}%` : shown;
   if (state.session.rater) {
     const [graded, readable] = [gradeOf, (row) => !row.problem].map((test) => state.rows.filter(test).length);
     Object.assign($("progress").firstChild, { max: readable || 1, value: graded });
@@ -159,7 +184,8 @@ function draw() {
   $("rows").style.height = `${state.shown.length * ROW_HEIGHT}px`;
   for (const [row, element] of elements) if (!inSight.includes(row) && elements.delete(row)) element.remove();
   inSight.forEach((row, offset) => {
-    if (!elements.has(row)) elements.set(row, make("div.row", { role: "option", onclick: () => choose(row) }));
+    if (!elements.has(row))
+      elements.set(row, make("div.row", { role: "option", onclick: () => choose(row) }));
     const element = fill(elements.get(row), cells(row, columns));
     element.title = row.problem ?? row.left_out ?? row.name;
     element.ariaSelected = row === state.row;
@@ -171,6 +197,7 @@ function draw() {
 function reveal() {
   const top = state.shown.indexOf(state.row) * ROW_HEIGHT;
   const list = $("list");
-  if (top >= 0) list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - list.clientHeight));
+  if (top >= 0)
+    list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - list.clientHeight));
   draw();
 }

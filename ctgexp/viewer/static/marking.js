@@ -13,19 +13,36 @@ export const GRADE_KEYS = { normal: "N", suspicious: "S", pathological: "P" };
 const toGrade = (row) => !row.problem && !gradeOf(row);
 
 export function startMarking() {
-  const tools = Object.entries(TOOL_KEYS).map(([kind, key]) => [kind, KINDS[kind], `Drag on the paper to mark (${key})`]);
-  const showTool = choices($("tools"), [[null, "Select", "Click an event, or drag to pan (V)"], ...tools], editing.chooseTool);
+  const tools = Object.entries(TOOL_KEYS).map(([kind, key]) => [
+    kind,
+    KINDS[kind],
+    `Drag on the paper to mark (${key})`,
+  ]);
+  const showTool = choices(
+    $("tools"),
+    [[null, "Select", "Click an event, or drag to pan (V)"], ...tools],
+    editing.chooseTool,
+  );
   const grades = Object.entries(GRADE_KEYS).map(([grade, key]) => [grade, capital(grade), key]);
   const showGrade = choices($("grades"), grades, editing.toggleGrade);
-  const name = ([kind, type]) => (kind === "deceleration" && !type ? "Deceleration, untyped" : eventName({ kind, type }));
-  fill($("kind"), editing.SORTS.map((sort) => make("option", null, name(sort))));
+  const name = ([kind, type]) =>
+    kind === "deceleration" && !type ? "Deceleration, untyped" : eventName({ kind, type });
+  fill(
+    $("kind"),
+    editing.SORTS.map((sort) => make("option", null, name(sort))),
+  );
   $("kind").onchange = ({ target }) => {
     editing.retype(target.selectedIndex);
     target.blur(); // or it would keep the keys
   };
   $("note").oninput = ({ target }) => editing.change({ note: target.value }, { group: "note" });
   $("no-events").firstChild.onchange = editing.toggleNoEvents;
-  const clicks = { delete: editing.remove, undo: editing.undo, redo: editing.redo, adopt: editing.adoptReading };
+  const clicks = {
+    delete: editing.remove,
+    undo: editing.undo,
+    redo: editing.redo,
+    adopt: editing.adoptReading,
+  };
   for (const [id, action] of Object.entries({ ...clicks, "carry-on": nextUngraded })) $(id).onclick = action;
   $("marking").hidden = false;
 
@@ -34,7 +51,8 @@ export function startMarking() {
     const marks = sheet?.marks ?? { note: "", events: [] };
     showTool((kind) => kind === tool);
     showGrade((grade) => grade === marks.grade);
-    for (const id of ["tools", "selection", "no-events", "grades"]) $(id).inert = !sheet || Boolean(sheet.conflict);
+    for (const id of ["tools", "selection", "no-events", "grades"])
+      $(id).inert = !sheet || Boolean(sheet.conflict);
     $("note").disabled = !sheet || Boolean(sheet.conflict);
     if ($("note").value !== marks.note) $("note").value = marks.note;
     $("selection").hidden = !selected;
@@ -54,7 +72,9 @@ export function startMarking() {
 
 function following(from = state.row) {
   const position = state.shown.indexOf(from);
-  return state.shown.slice(position + 1).find(toGrade) ?? state.shown.slice(0, Math.max(0, position)).find(toGrade);
+  return (
+    state.shown.slice(position + 1).find(toGrade) ?? state.shown.slice(0, Math.max(0, position)).find(toGrade)
+  );
 }
 
 export function nextUngraded() {

@@ -7,13 +7,20 @@ import { state } from "./state.js";
 import { capital } from "./words.js";
 
 export const laneOf = (view, event) => (event.kind === "contraction" ? view.uc : view.fhr);
-export const inSight = (view, spans = []) => spans.filter((span) => span.end_s > view.start && span.start_s < view.end);
+export const inSight = (view, spans = []) =>
+  spans.filter((span) => span.end_s > view.start && span.start_s < view.end);
 
 /** The colour of a segment's class under the first guideline. */
 export function classColour(segment) {
   const { key, classes } = state.reading.guidelines[0];
   const level = classes.indexOf(segment[key]);
-  return level < 0 ? "unknown" : level === 0 ? "normal" : level < classes.length - 1 ? "suspicious" : "pathological";
+  return level < 0
+    ? "unknown"
+    : level === 0
+      ? "normal"
+      : level < classes.length - 1
+        ? "suspicious"
+        : "pathological";
 }
 
 function edges(view, { start_s, end_s }) {
@@ -34,7 +41,11 @@ export function labelEvents(pen, view, events) {
     const [left, width] = edges(view, event);
     const text = capital(event.type);
     const shown = width >= 5 * text.length ? text : text.slice(0, width < 20 ? 1 : 3);
-    write(pen, shown, left + width / 2, view.fhr.top + 13, { ink: "deceleration-ink", align: "center", weight: 600 });
+    write(pen, shown, left + width / 2, view.fhr.top + 13, {
+      ink: "deceleration-ink",
+      align: "center",
+      weight: 600,
+    });
   }
 }
 
@@ -74,12 +85,19 @@ export function drawClasses(pen, view) {
     pen.fill();
     const x = Math.max(left, GUTTER) + 9;
     const room = left + width - x - 6;
-    const used = write(pen, capital(segment[key] ?? "no class"), x, top + 13, { ink: `${name}-ink`, weight: 600, room });
+    const used = write(pen, capital(segment[key] ?? "no class"), x, top + 13, {
+      ink: `${name}-ink`,
+      weight: 600,
+      room,
+    });
     if (segment.jsog_level && used) {
       const level = `JSOG ${segment.jsog_at_least ? "≥ " : ""}${segment.jsog_level}`;
       write(pen, level, x + used + 8, top + 13, { ink: `${name}-ink`, room: room - used - 8 });
     }
-    write(pen, capital([...segment.notes, ...segment[`${key}_reasons`]].join(" · ")), x, top + 28, { ink: "text", room });
+    write(pen, capital([...segment.notes, ...segment[`${key}_reasons`]].join(" · ")), x, top + 28, {
+      ink: "text",
+      room,
+    });
   }
 }
 
@@ -97,7 +115,8 @@ export function drawMoment(pen, view, second, label, y) {
 /** Pale the paper from a second on. */
 export function veil(pen, view, second, alpha) {
   const left = Math.max(GUTTER, view.x(second));
-  for (const lane of [view.fhr, view.uc]) box(pen, "surface", left, lane.top, view.width, lane.height + 1, alpha);
+  for (const lane of [view.fhr, view.uc])
+    box(pen, "surface", left, lane.top, view.width, lane.height + 1, alpha);
 }
 
 export function drawOpinions(pen, view) {

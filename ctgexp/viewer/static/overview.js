@@ -33,7 +33,11 @@ function draw() {
   if (!trace) return;
   const perSecond = width / trace.seconds;
   const view = { start: 0, end: trace.seconds, perSecond, x: (second) => second * perSecond };
-  const lane = (top, bottom, low, high) => ({ low, high, y: (v) => bottom - ((v - low) / (high - low)) * (bottom - top) });
+  const lane = (top, bottom, low, high) => ({
+    low,
+    high,
+    y: (v) => bottom - ((v - low) / (high - low)) * (bottom - top),
+  });
   for (const segment of (isOn("classes") && reading?.segments) || []) {
     const [left, right] = [segment.start_s, segment.end_s].map(view.x);
     box(pen, classColour(segment), left, 0, right - left - 1, 4);
@@ -48,5 +52,8 @@ function placeWindow() {
   const share = (seconds) => `${(100 * seconds) / state.trace.seconds}%`;
   $("window").hidden = !state.trace;
   if (!state.trace) return;
-  Object.assign($("window").style, { left: share(start), width: share(Math.min(span, state.trace.seconds - start)) });
+  Object.assign($("window").style, {
+    left: share(start),
+    width: share(Math.min(span, state.trace.seconds - start)),
+  });
 }

@@ -10,7 +10,11 @@ export const SCALES = {
   american: { low: 30, high: 240, perCm: 30, labels: 60 },
 };
 const UC = { low: 0, high: 100, perCm: 25, labels: 0 };
-const CLASSES = 44, STRIP = 16, AXIS = 22, SCORES = 54, MARGIN = 8; // heights in pixels
+const CLASSES = 44,
+  STRIP = 16,
+  AXIS = 22,
+  SCORES = 54,
+  MARGIN = 8; // heights in pixels
 
 const size = { width: 0, height: 0 };
 

@@ -17,7 +17,13 @@ export function box(pen, name, x, y, width, height, alpha = 1) {
 export const sharp = (position) => Math.round(position * devicePixelRatio) / devicePixelRatio;
 
 /** Write text, cut with an ellipsis beyond `room`. With `halo`, it stays legible over the grid. */
-export function write(pen, text, x, y, { ink = "muted", align = "left", weight = 400, room = Infinity, halo } = {}) {
+export function write(
+  pen,
+  text,
+  x,
+  y,
+  { ink = "muted", align = "left", weight = 400, room = Infinity, halo } = {},
+) {
   pen.font = `${weight} 11px ${colour("font")}`;
   pen.textAlign = align;
   pen.textBaseline = "middle";
@@ -27,7 +33,8 @@ export function write(pen, text, x, y, { ink = "muted", align = "left", weight =
     if (letters < 3) return 0;
     [text, width] = [`${text.slice(0, letters).trimEnd()}…`, room];
   }
-  if (halo) box(pen, "paper", x - 3 - width * { left: 0, center: 0.5, right: 1 }[align], y - 7, width + 6, 14, 0.85);
+  if (halo)
+    box(pen, "paper", x - 3 - width * { left: 0, center: 0.5, right: 1 }[align], y - 7, width + 6, 14, 0.85);
   pen.fillStyle = colour(ink);
   pen.fillText(text, x, y);
   return width;
@@ -37,7 +44,14 @@ export function write(pen, text, x, y, { ink = "muted", align = "left", weight =
  * Draw a signal between two seconds, with every gap left open.
  * Samples that share a pixel are drawn as their lowest and highest, so no spike or nadir is lost.
  */
-export function curve(pen, { values, fs }, view, lane, ink, { from = view.start, to = view.end, width = 1 } = {}) {
+export function curve(
+  pen,
+  { values, fs },
+  view,
+  lane,
+  ink,
+  { from = view.start, to = view.end, width = 1 } = {},
+) {
   const together = Math.max(1, Math.floor(fs / view.perSecond / devicePixelRatio));
   const last = Math.min(values.length, Math.ceil(to * fs) + 1);
   let down = false;
@@ -49,7 +63,7 @@ export function curve(pen, { values, fs }, view, lane, ink, { from = view.start,
     down = true;
   };
   pen.beginPath();
-  for (let i = Math.max(0, Math.floor(from * fs)); i < last; ) {
+  for (let i = Math.max(0, Math.floor(from * fs)); i < last;) {
     if (Number.isNaN(values[i])) {
       down = false;
       i++;

@@ -64,6 +64,8 @@ export function sorted(rows, { column, descending }) {
   const compare = (a, b) => (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a, b));
   return rows
     .map((row) => [key(row), row])
-    .sort(([a], [b]) => (a == null || b == null ? (a == null) - (b == null) : compare(a, b) * (descending ? -1 : 1)))
+    .sort(([a], [b]) =>
+      a == null || b == null ? (a == null) - (b == null) : compare(a, b) * (descending ? -1 : 1),
+    )
     .map(([, row]) => row);
 }

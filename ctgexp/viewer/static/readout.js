@@ -32,7 +32,8 @@ export function stepEvent(direction) {
   const events = [...shadedEvents()].sort((a, b) => direction * (middle(a) - middle(b)));
   const from = state.cursor ?? (direction > 0 ? state.start : paper().end);
   const position = events.indexOf(state.selected);
-  const event = position < 0 ? events.find((each) => direction * (middle(each) - from) > 0) : events[position + 1];
+  const event =
+    position < 0 ? events.find((each) => direction * (middle(each) - from) > 0) : events[position + 1];
   if (!event) return;
   update({ cursor: middle(event), selected: state.sheet ? event : null });
   reveal(state.cursor);
@@ -40,11 +41,16 @@ export function stepEvent(direction) {
 
 function draw() {
   const [view, { cursor, trace }] = [paper(), state];
-  const shown = trace && cursor !== null && cursor >= view.start && cursor <= Math.min(view.end, trace.seconds);
+  const shown =
+    trace && cursor !== null && cursor >= view.start && cursor <= Math.min(view.end, trace.seconds);
   $("cursor").hidden = $("readout").hidden = !shown;
   if (!shown) return;
   const x = view.x(cursor);
-  Object.assign($("cursor").style, { left: `${x}px`, top: `${view.fhr.top}px`, height: `${view.bottom - view.fhr.top}px` });
+  Object.assign($("cursor").style, {
+    left: `${x}px`,
+    top: `${view.fhr.top}px`,
+    height: `${view.bottom - view.fhr.top}px`,
+  });
   fill($("readout"), make("b", null, clock(cursor)), values(cursor), events(cursor));
   const width = $("readout").offsetWidth;
   const left = x + width + 20 > view.width ? x - width - 12 : x + 12;
@@ -77,7 +83,9 @@ function events(second) {
   };
   const doubtful = isOn("false_signal") && state.reading?.doubtful_signal?.some(here);
   return [
-    ...shadedEvents().filter(here).map((event) => line(event)),
+    ...shadedEvents()
+      .filter(here)
+      .map((event) => line(event)),
     ...otherOpinions().flatMap(([who, theirs]) => theirs.filter(here).map((event) => line(event, who))),
     doubtful && make("em", { "data-value": "doubtful" }, "May be false signal"),
   ];

@@ -31,17 +31,33 @@ function ask(sheet) {
   const text = (lead, ...rest) => make("p", null, make("b", null, `${lead} `), ...rest);
   const button = (label, onclick) => make("button", { onclick }, label);
   if (!sheet.conflict) {
-    fill($("conflict"), text("Not saved.", `${sheet.error} Your changes are kept in this browser, and sent again until they are saved.`));
+    fill(
+      $("conflict"),
+      text(
+        "Not saved.",
+        `${sheet.error} Your changes are kept in this browser, and sent again until they are saved.`,
+      ),
+    );
   } else if (sheet !== state.sheet) {
-    fill($("conflict"), text(`${row.name} is not saved.`, "It was also changed elsewhere."), button("Open it", () => open(row)));
+    fill(
+      $("conflict"),
+      text(`${row.name} is not saved.`, "It was also changed elsewhere."),
+      button("Open it", () => open(row)),
+    );
   } else {
     const [mine, theirs] = [sheet.marks, sheet.conflict.marks];
     const lines = [
-      text("This recording was also changed elsewhere,", "perhaps in another tab. Choose which marks to keep."),
+      text(
+        "This recording was also changed elsewhere,",
+        "perhaps in another tab. Choose which marks to keep.",
+      ),
       text("Saved:", difference(theirs, mine)),
       text("Here:", difference(mine, theirs)),
     ];
-    const buttons = [button("Use the saved marks", () => settle(sheet, false)), button("Keep mine", () => settle(sheet, true))];
+    const buttons = [
+      button("Use the saved marks", () => settle(sheet, false)),
+      button("Keep mine", () => settle(sheet, true)),
+    ];
     fill($("conflict"), make("div", null, lines), buttons);
   }
 }
@@ -50,10 +66,14 @@ function ask(sheet) {
 function difference(marks, others) {
   const theirs = new Set(others.events.map(eventWords));
   const own = marks.events.map(eventWords).filter((words) => !theirs.has(words));
-  const listed = own.slice(0, MOST_LISTED).join("; ") + (own.length > MOST_LISTED ? ` and ${own.length - MOST_LISTED} more` : "");
+  const listed =
+    own.slice(0, MOST_LISTED).join("; ") +
+    (own.length > MOST_LISTED ? ` and ${own.length - MOST_LISTED} more` : "");
   return [
     marks.grade ?? "no grade",
-    marks.events_marked ? plural(marks.events.length, "event") + (listed && `, with ${listed}`) : "events not marked",
+    marks.events_marked
+      ? plural(marks.events.length, "event") + (listed && `, with ${listed}`)
+      : "events not marked",
     marks.note !== others.note && (marks.note ? `note “${marks.note}”` : "no note"),
   ]
     .filter(Boolean)

@@ -59,7 +59,10 @@ function openSheet() {
 /** Take up what another tab saved while this one was in the background. */
 function catchUp() {
   if (state.trace) refresh(state.row.key);
-  get("progress").then((progress) => update({ progress }), () => {});
+  get("progress").then(
+    (progress) => update({ progress }),
+    () => {},
+  );
 }
 
 async function refresh(key) {

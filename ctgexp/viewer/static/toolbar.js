@@ -10,7 +10,11 @@ import { capital } from "./words.js";
 const YEAR_S = 31536000;
 
 export function startToolbar() {
-  const speeds = [1, 2, 3].map((speed) => [speed, `${speed}${speed === 3 ? " cm/min" : ""}`, `${speed} cm a minute (${speed})`]);
+  const speeds = [1, 2, 3].map((speed) => [
+    speed,
+    `${speed}${speed === 3 ? " cm/min" : ""}`,
+    `${speed} cm a minute (${speed})`,
+  ]);
   const scales = Object.entries(SCALES).map(([name, { low, high, perCm }]) => {
     return [name, capital(name), `${low}–${high} bpm, at ${perCm} bpm a centimetre (Z)`];
   });
@@ -27,9 +31,13 @@ export function startToolbar() {
   watch("speed scale", () => {
     showSpeed((speed) => speed === state.speed);
     showScale((scale) => scale === state.scale);
-    ifAllowed(() => (document.cookie = `ctgexp_paper=${state.speed}-${state.scale};path=/;max-age=${YEAR_S};samesite=strict`));
+    ifAllowed(
+      () =>
+        (document.cookie = `ctgexp_paper=${state.speed}-${state.scale};path=/;max-age=${YEAR_S};samesite=strict`),
+    );
   });
-  const [, speed = 1, scale = state.scale] = ifAllowed(() => document.cookie.match(/ctgexp_paper=([123])-(european|american)/)) ?? [];
+  const [, speed = 1, scale = state.scale] =
+    ifAllowed(() => document.cookie.match(/ctgexp_paper=([123])-(european|american)/)) ?? [];
   update({ speed: Number(speed), scale });
   drawLayers();
 }
