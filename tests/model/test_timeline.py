@@ -83,7 +83,7 @@ def test_the_command_on_two_runs_and_their_blend(cli, trained, no_figures):
     assert {"false_alarm_rate", "sensitivity", "median_lead_minutes"} <= content["alarms"][0].keys()
     own = [json.loads((run / "summary.json").read_text())["metrics"] for run in runs] + [both.metrics]
     for entry, metrics in zip(content["runs"], own, strict=True):
-        assert (entry["repeats"], list(entry["notices"])) == (2, ["simulated"])
+        assert (entry["repeats"], list(entry["notices"])) == (2, ["simulated", "few_cases"])
         assert [point["minutes_before"] for point in entry["points"]] == [0, 30]
         for key in ("auc", "auc_low", "auc_high"):
             assert entry["points"][0][key] == pytest.approx(metrics[key], abs=1e-12)
