@@ -243,3 +243,16 @@ def test_what_is_small_only_on_disk_is_refused(write, limit):
 
 def test_a_few_rows_formatted_to_the_last_column_are_read():
     assert len(ctgexp.read(formatted_to_the_last_column(20)).fhr) == 20
+
+
+@pytest.mark.slow
+def test_no_damaged_byte_of_a_parquet_footer_ends_the_process():
+    path = write_parquet(R, {"t": [0, 0.25], "FHR": [140.0, 141]})
+    whole, refused = path.read_bytes(), 0
+    for at in range(min(len(whole), whole.index(b"pandas"))):
+        path.write_bytes(whole[:at] + b"\0" + whole[at + 1 :])
+        try:
+            ctgexp.read(path)
+        except ctgexp.InputError:
+            refused += 1
+    assert refused > 100

@@ -1,6 +1,7 @@
 """Reading, as text, any table whose rows name records: outcomes, or predictions."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,6 +49,7 @@ class RecordRows:
     titles: Row
     id_at: int
     rows: list[RecordRow]
+    units: Sequence[RecordRow] = ()  # the rows above the first record that were taken for units
 
     def column(self, position: int) -> list[str]:
         return [row.cells[position] for row in self.rows if not row.problem]
@@ -82,11 +84,14 @@ def scan_rows(
             if not grid.transposed and (count_values([title]) or names_records(title) or title == "fold"):
                 raise InputError(f"its column {title} {UNSAVED}")
         id_at, rows, begun = find_ids(titles, list(lines.values()), options, ids), [], False
+        units = []
         for number, cells in lines.items():
             row = _record_row(number, cells, grid, len(titles), id_at, ids)
             begun |= bool(row.record)
             if begun or re.search(r"\d[.,]\d|\b\d+$", "\n".join(cells), re.M):  # else units, under the titles
                 rows.append(row)
+            else:
+                units.append(replace(row, cells=cells))
         if not begun and (rows or not may_be_empty):
             raise InputError("no row under its titles names a record.")
     if unsaved:
@@ -94,7 +99,7 @@ def scan_rows(
     texts = (text for row in rows for text in row.cells)
     if grid.advice and (name := next((text for text in texts if not text.isascii()), None)):
         warn(f"{file.name} is not Unicode, and was read as cp1252, giving {name[:40]!r}.{grid.advice}")
-    return RecordRows(file.name, titles, id_at, rows)
+    return RecordRows(file.name, titles, id_at, rows, units)
 
 
 def _record_row(number: int, cells: Row, grid: Grid, width: int, id_at: int, ids: Ids) -> RecordRow:

@@ -13,6 +13,7 @@ from ctgexp.data.readers.tables.workbooks import Row, as_text
 from ctgexp.errors import InputError
 
 INDEX_TITLE = "pandas index"
+NESTED = "[..., ..., ...]"  # stands for a list in a cell, which may be of any size
 MOST_CHANNELS = 16  # a matrix that is wider both ways holds many recordings, or none
 _BATCH = 5000  # rows
 _DAMAGED = "it is not a sound NumPy file ({}). Save it again."
@@ -38,12 +39,16 @@ def parquet_columns(content: bytes) -> tuple[Row, list[Any]]:
         layout = pq.read_metadata(io.BytesIO(content))
         groups = [layout.row_group(number) for number in range(layout.num_row_groups)]
         refuse_large(sum(group.total_byte_size for group in groups), "unpacked, it holds")
-        refuse_many(sum(group.column(at).num_values for group in groups for at in range(group.num_columns)))
+        # Not from each column's own metadata: asking for that ends the process if it is damaged.
+        refuse_many(sum(group.num_rows for group in groups) * layout.num_columns)
         texts = [column.path for column in layout.schema if column.physical_type == "BYTE_ARRAY"]
-        table = pq.ParquetFile(io.BytesIO(content), read_dictionary=texts).read(use_threads=False)
-        titles = [INDEX_TITLE if name == "__index_level_0__" else name for name in table.column_names]
-        columns = list(table.columns)
-        for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
+        file = pq.ParquetFile(io.BytesIO(content), read_dictionary=texts)
+        schema = file.schema_arrow
+        table = file.read([each.name for each in schema if not each.type.num_fields], use_threads=False)
+        table.validate(full=True)
+        titles = [INDEX_TITLE if name == "__index_level_0__" else name for name in schema.names]
+        columns = [[NESTED] * len(table) if each.type.num_fields else table[each.name] for each in schema]
+        for index in (schema.pandas_metadata or {}).get("index_columns", []):
             if isinstance(index, dict) and index["name"]:  # a range, of which only the bounds are stored
                 titles.append(str(index["name"]))
                 columns.append(range(index["start"], index["stop"], index["step"]))
