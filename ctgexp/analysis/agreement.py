@@ -102,7 +102,8 @@ def measure_agreement(marks: Marks, recordings: Recordings | None = None) -> Rat
         notes.append(f"Records with only one grade, which take no part: {alone:,}.")
     by_column = {} if grades is None else {title: _fleiss(each) for title, each in grades.by_column.items()}
     parts = {title: found for title, found in by_column.items() if found}
-    return RaterAgreement(marks, grades and _fleiss(grades.table), parts, pairs, ours, unread, notes)
+    fleiss = _fleiss(grades.table) if grades else None
+    return RaterAgreement(marks, fleiss, parts, pairs, ours, unread, notes)
 
 
 def _fleiss(table: pd.DataFrame) -> Fleiss | None:

@@ -28,7 +28,8 @@ class MarkedEvent(Protocol):
     def end_s(self) -> float: ...
 
 
-First, Second = TypeVar("First", bound=MarkedEvent), TypeVar("Second", bound=MarkedEvent)
+First = TypeVar("First", bound=MarkedEvent)
+Second = TypeVar("Second", bound=MarkedEvent)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import io
 import os
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
@@ -17,7 +17,7 @@ import numpy as np
 
 from ctgexp.data.cohort import Cohort, index_records
 from ctgexp.data.download import Download
-from ctgexp.data.jnu_table import FIELDS, read_table
+from ctgexp.data.jnu_table import FIELDS, JnuTable, read_table
 from ctgexp.data.record import Meta, Record, missing_as_nan
 from ctgexp.errors import InputError, Reason
 from ctgexp.types import Notice
@@ -57,14 +57,21 @@ class JnuCtg:
     def field_names(self) -> set[str]:
         return set(FIELDS)
 
-    def load(self) -> Cohort:
-        path = self.download.ensure().absolute()
-        archive = _Archive(path, self.sha256)
+    def unread(self) -> tuple[Collection[str], Callable[[str], Record]]:
+        """Give the ids, and what reads one, from the table alone."""
+        archive, table = self._open()
+        return table.fields.keys(), partial(_read_record, archive, table.fields)
+
+    def _open(self) -> tuple["_Archive", JnuTable]:
+        archive = _Archive(self.download.ensure().absolute(), self.sha256)
         try:
-            table = read_table(archive.read(_TABLE))
-            without_row = archive.recordings() - table.fields.keys()
+            return archive, read_table(archive.read(_TABLE))
         except InputError as error:
-            raise InputError(f"{path}: {error} Is it the archive from {_PAGE}?") from None
+            raise InputError(f"{archive.path}: {error} Is it the archive from {_PAGE}?") from None
+
+    def load(self) -> Cohort:
+        archive, table = self._open()
+        path, without_row = archive.path, archive.recordings() - table.fields.keys()
         no_woman = {record: meta for record, meta in table.fields.items() if meta["patient"] is None}
         read = partial(_read_record, archive, table.fields)
         entries, skipped = index_records(

@@ -24,7 +24,7 @@ class Recordings:
 
 def in_files(paths: Sequence[Path], options: ReadOptions) -> Recordings:
     """Take files, and those in folders and their subfolders."""
-    files = []
+    files: list[Path] = []
     for path in (path.expanduser().absolute() for path in paths):
         if not path.exists():
             raise InputError(f"{path}: there is no such file or folder of recordings.")

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -21,7 +22,7 @@ from ctgexp.data.readers.record_tables.grade_table import GradeTable, read_grade
 from ctgexp.data.readers.record_tables.rater_rows import EVENTS, GRADES, open_rater_rows
 from ctgexp.errors import InputError
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 
 
 @dataclass

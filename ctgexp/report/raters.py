@@ -154,7 +154,8 @@ def draw_raters(axes: "Axes", found: AgainstRaters, points: float = 9) -> None:
     axes.plot(*zip(*places.values(), strict=True), "o", color=RED, ms=points * 0.8, label="Rater", **dots)
     if panel:
         axes.plot(*panel, "D", color="black", ms=points * 0.8, label="Panel's majority", **dots)
-    neighbours = defaultdict(list)  # names that would be written over each other stand in one label
+    # Names that would be written over each other stand in one label.
+    neighbours: dict[tuple[float, float], list[str]] = defaultdict(list)
     for name, (x, y) in places.items() if len(places) <= _MOST_NAMED else ():
         near = (at for at in neighbours if abs(at[0] - x) < 0.03 and abs(at[1] - y) < 0.03)
         neighbours[next(near, (x, y))].append(name[:16])

@@ -83,6 +83,8 @@ def test_it_is_downloaded_once_and_read_with_its_dirt(server, workspace, monkeyp
     record = cohort.read(name(0))
     assert (record.minutes, np.isnan(record.fhr).sum(), record.uc.max()) == (30, 200, 120)
     assert cohort.entries[2].signal_loss == 1
+    ids, read = dataset.unread()
+    assert (len(ids), read(name(0)).digest()) == (6, record.digest())
 
 
 def test_the_config_pins_the_published_archive():

@@ -63,7 +63,7 @@ def f1_score(counts: Floats, *, independent: bool = True) -> Estimate | None:
         return None
     found = _bootstrap(counts, lambda means: 2 * means[:, 0] / (means[:, 1] + means[:, 2]))
     either = first + second - matched
-    trials = either if independent else np.count_nonzero(counts[:, 1:].sum(axis=1))
+    trials = either if independent else int(np.count_nonzero(counts[:, 1:].sum(axis=1)))
     if not independent and found.low < found.high and trials >= FEWEST_OF_A_CLASS:
         return found
     low, high = (
