@@ -110,11 +110,11 @@ def _with_score(ensemble: Ensemble, prepared: Prepared, scores: Floats) -> Row:
 
 def _doubts(ensemble: Ensemble, prepared: Prepared, label: int) -> Iterator[str]:
     row = prepared.row
+    yield from range_warnings(prepared.ranges, [part.ranges for part in ensemble.parts])
     if row["last_grade"].name == "pathological" and label == 0:
         reasons = "; ".join(row["last_grade"].reasons)
         yield f"Scored normal, but pathological under FIGO ({reasons}). The score is no reassurance."
     yield from use_warnings(row["kinds"], ensemble.manifest.trained_on)
-    yield from range_warnings(prepared.ranges, [part.ranges for part in ensemble.parts])
     yield from row["doubts"]
 
 
