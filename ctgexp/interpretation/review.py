@@ -15,11 +15,11 @@ from ctgexp.interpretation.jsog import LevelTable, Segment, default_table, grade
 from ctgexp.interpretation.morphology import Morphology, analyse
 from ctgexp.signal.cleaning import Cleaning, DropOutOfRange, DropSpikes
 from ctgexp.signal.false_signal.detector import FalseSignal, Span, find_false_signal
-from ctgexp.signal.gaps import runs
+from ctgexp.signal.gaps import long_gaps, runs
 from ctgexp.signal.sharing import SharedWork, sharing
 from ctgexp.signal.smoothing import per_second
 from ctgexp.system.storage import FORMAT
-from ctgexp.types import Mask
+from ctgexp.types import Mask, Signal
 
 Grades = dict[GradingScheme, Grade]
 
@@ -82,6 +82,15 @@ class Review:
     @property
     def uc_unusable(self) -> list[Span]:
         return list(zip(*(edges.tolist() for edges in runs(self.trace.uc_unusable)), strict=True))
+
+    @property
+    def shown_baseline(self) -> Signal:
+        """The baseline, but NaN where a line would claim what the signal does not show."""
+        shown = np.where(long_gaps(self.trace.fhr, 1, 120), np.nan, self.trace.baseline)
+        for segment in self.segments:
+            if segment.baseline is None:
+                shown[int(segment.start_s) : int(segment.end_s)] = np.nan
+        return shown
 
     def contractions(self, segment: Segment) -> int | None:
         """Count the contractions that peak in a segment; None where UC is mostly unusable."""

@@ -13,7 +13,6 @@ from matplotlib.patches import Patch
 from ctgexp.interpretation.review import Review
 from ctgexp.report.reading_text import jsog_level
 from ctgexp.report.style import BLUE, GREEN, GREY, RED
-from ctgexp.signal.gaps import long_gaps
 from ctgexp.types import Signal
 
 _STRIP_S, _PAGE_S = 1800, 1200
@@ -132,11 +131,7 @@ def _draw_fhr(axes: Axes, review: Review, strip: range) -> None:
     _line(axes, np.where(doubtful, review.cleaned.fhr, np.nan), fs, strip, color=_DOUBTFUL, **dots)
     for spans, colour in ((review.false_stretches, _FALSE), (review.doubtful_stretches, _DOUBTFUL)):
         axes.broken_barh([(a / 60, (b - a) / 60) for a, b in spans], (_FHR_RANGE[0], 3), facecolor=colour)
-    shown = np.where(long_gaps(trace.fhr, 1, 120), np.nan, trace.baseline)
-    for segment in review.segments:
-        if segment.baseline is None:  # a line would claim what the signal does not show
-            shown[int(segment.start_s) : int(segment.end_s)] = np.nan
-    _line(axes, shown, 1, strip, color=BLUE, linewidth=1.3)
+    _line(axes, review.shown_baseline, 1, strip, color=BLUE, linewidth=1.3)
     _shade(axes, trace.doubtful, strip, color=GREY)
     for kind in ("acceleration", "deceleration"):
         _shade(axes, ((e.start_s, e.end_s) for e in trace.events if e.kind == kind), strip, _SHADES[kind])
