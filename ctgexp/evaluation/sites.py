@@ -17,7 +17,8 @@ SITES = ["site", "records", "positives", *_FIGURES, "note"]
 
 def site_metrics(predictions: pd.DataFrame, sites: int, notices: Sequence[Notice]) -> dict[str, float]:
     """Measure each site as `site_N/NAME`, where N is its fold."""
-    classes, found = class_scores(predictions).shape[1], {}
+    classes = class_scores(predictions).shape[1]
+    found: dict[str, float] = {}
     for fold in range(sites):
         rows = predictions[predictions["fold"] == fold]
         names = _METRICS if rarest_class(rows, classes) else _OF_ANY_SITE if classes == 2 else ("mae",)

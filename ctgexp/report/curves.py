@@ -37,9 +37,9 @@ def draw_precision_recall(axes: "Axes", models: Sequence[Styled]) -> None:
             axes.plot(*mean_precision_recall(predictions), **style, clip_on=False)
         else:
             points = points.drop_duplicates("sensitivity").query("sensitivity > 0")
-            marked = _marking(style, predictions["score"].nunique(), len(points)) | {"drawstyle": "steps-pre"}
+            marked = _marking(style, predictions["score"].nunique(), len(points))
             precision = [points["ppv"].iloc[0], *points["ppv"]]
-            axes.plot([0, *points["sensitivity"]], precision, **marked, clip_on=False)
+            axes.plot([0, *points["sensitivity"]], precision, **marked, drawstyle="steps-pre", clip_on=False)
     axes.axhline((models[0][0]["label"] > 0).mean(), color="0.75", linewidth=0.7, zorder=1, label="Chance")
     axes.set(xlim=(0, 1), ylim=(0, 1))
 

@@ -80,8 +80,8 @@ def intervals(predictions: pd.DataFrame, *, only_auc: bool = False) -> dict[str,
         if name in _PROPORTIONS and classes == 2:
             low, high = exact[name]
         else:
-            low, high = widen(estimate, *np.percentile(values[np.isfinite(values)], [2.5, 97.5]), inflation)
-            low, high = np.clip([low, high], *_RANGES.get(name, (0, 1)))
+            low, high = np.percentile(values[np.isfinite(values)], [2.5, 97.5])
+            low, high = np.clip(widen(estimate, low, high, inflation), *_RANGES.get(name, (0, 1)))
             least, most = exact.get(name, (low, high))
             low, high = min(low, least), max(high, most)
         bounds[name] = float(low), float(high)
