@@ -41,11 +41,11 @@ def _choices(part: Any) -> Iterator[tuple[str, str, Any]]:
     state = attributes(part)
     for key, value in (state.get("best_params_") or {}).items():
         path, _, name = key.rpartition("__")
-        best = state.get("best_estimator_", state.get("estimator"))
+        best: Any = state.get("best_estimator_", state.get("estimator"))
         owner = best.get_params().get(path) if path and hasattr(best, "get_params") else best
         yield type(owner).__name__, name, value
     for attribute, name in _CHOICES.items() if "cv" in state else ():
-        is_fixed = name == "l1_ratio" and np.size(state.get("l1_ratios", state.get(name))) < 2
+        is_fixed = name == "l1_ratio" and np.size(state.get("l1_ratios", state.get(name, ()))) < 2
         if attribute in state and not is_fixed:
             yield from ((type(part).__name__, name, value) for value in np.ravel(state[attribute]))
 
