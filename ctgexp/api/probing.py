@@ -33,7 +33,7 @@ class ProbeResult(_Shown):
 
     def __init__(self, probing: Probing) -> None:
         self._probing, self.scores, self.findings = probing, probing.scores, findings(probing.content)
-        self.content = probing.content | {"findings": self.findings}
+        self.content: dict[str, Any] = probing.content | {"findings": self.findings}
         self.probes = pd.DataFrame(self.content["probes"])
         remarks = [*self.content["notices"].values(), *self.findings, CAVEAT]
         self._blocks = [(headline(self.content), remarks, probe_table(self.content))]

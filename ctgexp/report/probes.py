@@ -125,8 +125,8 @@ def write_probes(path: Path, probing: Probing) -> None:
         "interval. All above the line is pathological under FIGO 2015; nothing below it should raise an "
         "alarm. Red marks where the model falls short."
     )
-    plot = Plot("overview", overview(content), caption, wide=True)
-    sections = [Section("Findings", " ".join(findings(content)), [probe_table(content)], [plot])]
+    shares = Plot("overview", overview(content), caption, wide=True)
+    sections = [Section("Findings", " ".join(findings(content)), [probe_table(content)], [shares])]
     for kind, title in (("pattern", "Patterns"), ("nuisance", "Nuisances")):
         plots = [plot for probe in PROBES if probe.kind == kind and (plot := _example(probing, probe))]
         text = "Each example is the recording with the median score. Grey is the FHR before the change."

@@ -29,7 +29,7 @@ class Probing:
             return None
         row = rows.iloc[len(rows) // 2]
         changed = probe.apply(self.calm[row["record"]], self.content["seed"])
-        return changed and (self.calm[row["record"]], changed, row)
+        return (self.calm[row["record"]], changed, row) if changed else None
 
 
 def measure(scores: pd.DataFrame) -> Iterator[dict[str, Any]]:
