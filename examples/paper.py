@@ -1,46 +1,53 @@
 # %% [markdown]
-# # From three runs to a paper
+# # From a two-site folder to a paper
 #
-# Evaluate three models on the same folds, and export their tables, figures and methods. This uses a simulated
-# cohort, and every table and figure says so. Set `DATA = ["dataset=ctu_uhb"]` for real records.
+# One study with an excluded band of pH, a first-stage analysis, a held-out site and a recalibration. The folder
+# here is filled with simulated births, so its figures mean nothing: point `DATA` at your own.
 
 # %%
 from pathlib import Path
 
-from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+import pandas as pd
 
 import ctgexp
 
-DATA = ["dataset=simulated", "dataset.records=100", "target=ph720", "cv.folds=3"]
-logistic = make_pipeline(
-    SimpleImputer(keep_empty_features=True), StandardScaler(), LogisticRegression(C=0.05)
+Path("births").mkdir(exist_ok=True)
+simulated = ctgexp.load_cohort("dataset=simulated", "dataset.records=140")
+for record in simulated.records:
+    last_hour = pd.DataFrame({"fhr": record.fhr, "uc": record.uc}).tail(4 * 3600)
+    last_hour.to_csv(f"births/{record.id}.csv", index=False, na_rep="0")
+outcomes = simulated.table[["record", "pH", "maternal_age"]].assign(
+    site=["North", "South"] * 70, year=[2018, 2019, 2020, 2021] * 35, second_stage_sample=4 * 60 * 45
 )
-runs = [
-    ctgexp.evaluate(None, "model=svm", "name=SVM", *DATA, track=False),
-    ctgexp.evaluate(None, "model=decision_tree", "name=Tree", *DATA, track=False),
-    ctgexp.evaluate(logistic, "encoder=jsog", "name=Logistic", *DATA, track=False),
-]
+outcomes.to_csv("births/outcomes.csv", index=False)
+
+DATA = ["dataset=folder", "dataset.path=births", "dataset.rate=4"]
+MODEL = ["model=ph_ensemble", "target=ph720", *DATA]
 
 # %% [markdown]
-# The folder `paper` gets each table as CSV and LaTeX, and each figure as PDF, SVG and PNG. Run
-# `pdflatex tables` there to see all tables. For tracked runs, the command is
-# `ctgexp export SVM Tree Logistic --to paper --by signal_loss --by maternal_age:30`.
+# The main analysis, and two that change only the cohort. They meet the same folds, so they are paired.
 
 # %%
-tables = ctgexp.export(*runs, to="paper", by=["signal_loss", "maternal_age:30"])
-sorted(path.name for path in Path("paper").iterdir())
+main = ctgexp.evaluate(None, *MODEL, "cv.folds=3", "name=All births")
+band = ctgexp.evaluate(None, *MODEL, "cv.folds=3", "name=Clear cases", "cohort.exclude=7.20 <= pH < 7.24")
+first = ctgexp.evaluate(None, *MODEL, "cv.folds=3", "name=First stage", "cohort=first_stage")
+ctgexp.compare(main, band, first)
 
 # %% [markdown]
-# The same tables are DataFrames. A subgroup with too few positives says so, and has no figure.
+# Each site held out in turn; and a model from one site, recalibrated at the other.
 
 # %%
-tables.results[["name", "auc", "auc_low", "auc_high", "calibration_slope", "calibration_intercept"]]
+sites = ctgexp.evaluate(None, *MODEL, "cv=groups", "cv.by=site", "name=By site")
+north = ctgexp.evaluate(None, *MODEL, "cv.folds=3", "name=North", "cohort.include=site == 'North'")
+south = ctgexp.recalibrate(north, *DATA, "cv.folds=2", "name=At South", "cohort.include=site == 'South'")
+
+# %% [markdown]
+# The folder `paper` gets `tables.docx`, the figures, `methods.md`, and `rerun.sh`, which repeats it all. On the
+# command line, this is `ctgexp export "All births" ... --to paper --by year`.
 
 # %%
-tables.subgroups[["name", "field", "group", "records", "positives", "auc", "note"]]
+tables = ctgexp.export(main, band, first, sites, south, to="paper", by=["year"])
+tables.flow
 
 # %%
 print(tables.methods)

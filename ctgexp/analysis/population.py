@@ -43,6 +43,11 @@ def is_numeric(values: pd.Series) -> bool:
     return not any(isinstance(value, str) for value in values)
 
 
+def is_year(known: pd.Series) -> bool:
+    """Tell whether a field holds calendar years, which are counted one by one and never averaged."""
+    return is_numeric(known) and bool(known.between(1950, 2100).all() and (known % 1 == 0).all())
+
+
 def value_text(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:z.10g}"
 
@@ -81,7 +86,7 @@ def _levels(known: pd.Series) -> Iterator[tuple[Any, str]]:
             yield from ((text, "") for text in sorted(set(map(value_text, distinct))))
     elif set(distinct) == {0, 1}:
         yield "1", ""
-    elif len(distinct) <= _MOST_CODES and all(float(value).is_integer() for value in distinct):
+    elif is_year(known) or (len(distinct) <= _MOST_CODES and all(float(x).is_integer() for x in distinct)):
         yield from ((value_text(code), "") for code in sorted(distinct))
     else:
         yield None, ""
@@ -95,14 +100,27 @@ def _statistics(known: pd.Series, level: str | None) -> dict[str, Any]:
 
 
 def flow(run: FinishedRun) -> pd.DataFrame:
-    """Count the records from all to those that were scored: `step`, `detail` and `records`."""
-    excluded, included = run.summary["excluded"], run.summary["n_records"]
-    tested = run.predictions.drop_duplicates("record")["label"]
-    reasons = Counter(run.exclusion_kinds.values())
-    rows = [("assessed", "", included + len(excluded))]
-    rows += [("excluded", reason, count) for reason, count in reasons.most_common()]
-    rows += [("included", "", included)]
-    rows += [("training only", "", included - len(tested))] if included > len(tested) else []
-    rows += [("scored", "", len(tested))]
-    rows += [("outcome", name, (tested == label).sum()) for label, name in enumerate(run.summary["classes"])]
-    return pd.DataFrame(rows, columns=["step", "detail", "records"])
+    """Count the records from all to those that were scored, and how many of each step are adverse."""
+    summary, kinds = run.summary, run.exclusion_kinds
+    labels = summary.get("exclusion_labels", {})  # release 0.1.0 did not store them
+    tested = run.predictions.drop_duplicates("record").set_index("record")["label"]
+
+    def counted(records: Sequence[str]) -> np.ndarray:
+        known = [label for record in records if (label := labels.get(record)) is not None]
+        return np.array([len(records), sum(map(bool, known)), len(records) - len(known)])
+
+    included, scored = (
+        np.array([summary["n_records"], summary["n_positive"], 0]),
+        (len(tested), (tested > 0).sum(), 0),
+    )
+    rows = [("assessed", "", *included + counted(list(kinds)))]
+    for kind, _ in Counter(kinds.values()).most_common():
+        rows.append(("excluded", kind, *counted([record for record in kinds if kinds[record] == kind])))
+    rows.append(("included", "", *included))
+    if len(untrained := tested[tested.index.isin(summary.get("untrained", ()))]):
+        rows.append(("tested only", "", len(untrained), (untrained > 0).sum(), 0))
+    rows += [("training only", "", *included - scored)] if included[0] > len(tested) else []
+    rows.append(("scored", "", *scored))
+    for label, name in enumerate(summary["classes"]):
+        rows.append(("outcome", name, (tested == label).sum(), (tested == label).sum() * (label > 0), 0))
+    return pd.DataFrame(rows, columns=["step", "detail", "records", "positives", "unknown_outcome"])

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ctgexp.analysis.raters import load_raters
 from ctgexp.api.composing import compose
 from ctgexp.api.results import Export, RunResult, finished_runs
 from ctgexp.errors import InputError
-from ctgexp.runs.export import RunData, export_runs
+from ctgexp.runs.export import RunData, export_runs, rater_options
 from ctgexp.runs.stored import split_arguments
 
 
@@ -18,6 +19,9 @@ def export(
     labels: Mapping[str, str] | None = None,
     dataset: Any = None,
     trust_code: bool = False,
+    raters: Any = None,
+    adverse_grade: str | float | None = None,
+    grade_column: str | Sequence[str] | None = None,
 ) -> Export:
     """Make a paper's tables, and write them with its figures and methods.
 
@@ -27,7 +31,8 @@ def export(
         Results, or runs by their id, name or output folder, or sweeps. Among them may stand
         ``dataset.path=DIR``, if the records have moved.
     to
-        The folder for the CSV, LaTeX, PDF, SVG and PNG files. Without it, nothing is written.
+        The folder for the tables (CSV, LaTeX, Word), figures (PDF, SVG, PNG) and ``rerun.sh``.
+        Without it, nothing is written.
     by
         The fields that form subgroups: any of the records', ``minutes``, or ``signal_loss`` (the default). A
         number is cut into thirds, or where you say, as in ``"gestational_weeks:37,41"``.
@@ -37,6 +42,8 @@ def export(
         The records again, if a stored run was given them as a list of `Record` or another object.
     trust_code
         Allow the runs to name a data set or target from outside ctgexp, such as your own.
+    raters, adverse_grade, grade_column
+        Clinicians' grades to set beside the models, as for `compare`.
 
     Returns
     -------
@@ -61,4 +68,11 @@ def export(
         in_memory={run.summary["run_id"]: run._outcomes for run in runs if isinstance(run, RunResult)},
     )
     folder, fields = None if to is None else Path(to).expanduser(), [by] if isinstance(by, str) else by
-    return Export(export_runs(finished_runs(references), folder, by=fields, labels=labels or {}, data=data))
+    graded = None if raters is None else load_raters(raters, adverse_grade, grade_column)
+    flags = rater_options(raters, adverse_grade, grade_column)
+    found = finished_runs(references)
+    return Export(
+        export_runs(
+            found, folder, by=fields, labels=labels or {}, data=data, raters=graded, rater_flags=flags
+        )
+    )

@@ -59,6 +59,7 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
     seed, output = checked(config["seed"], Seed, "seed"), output_folder(config["output"])
     dataset, target, protocol = (build(config[key], key) for key in ("dataset", "target", "cv"))
     design = build_design(config, dataset)
+    _check_outcome(target, dataset)
     with collector_paused():  # this is where torch or scikit-learn is imported
         pipeline, learner = build_model(config)
     allowed = checked(config["allow_inputs"], list[str], "allow_inputs")
@@ -89,6 +90,16 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
         notices,
         augment,
     )
+
+
+def _check_outcome(target: Target, dataset: Dataset) -> None:
+    """Refuse, before a public data set is fetched, a target whose fields it lacks."""
+    known = getattr(dataset, "field_names", set)() if getattr(dataset, "citations", None) else set()
+    if known and target.fields and not any(find_field(name, known) for name in target.fields):
+        raise InputError(
+            f"target: this data set has no {' or '.join(target.fields)}, for {target.description}. Choose one of "
+            f"its tasks with task=NAME, or target=column target.column=NAME with one of: {', '.join(sorted(known))}."
+        )
 
 
 def build_design(config: Config, dataset: Dataset | None) -> Design:

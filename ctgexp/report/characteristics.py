@@ -13,6 +13,9 @@ from ctgexp.report.content import Table
 
 _FIELD_TITLES = {name: name.replace("_", " ").capitalize() for name in HEADER_LABELS.values()} | {
     "records": "Records",
+    "birth_weight": "Birth weight (g)",
+    "site": "Site",
+    "year": "Year",
     "minutes": "Length (min)",
     "signal_loss": "Signal loss (share)",
     "pH": "pH",
@@ -28,6 +31,18 @@ _FIELD_TITLES = {name: name.replace("_", " ").capitalize() for name in HEADER_LA
     "first_stage_minutes": "First stage (min)",
     "second_stage_minutes": "Second stage (min)",
 }
+# CTU-UHB's coded fields. Its paper's counts of 506 and 46 identify the deliveries; no source names the rest.
+CODES: dict[str, dict[int, str]] = {
+    "delivery_type": {1: "vaginal", 2: "caesarean"},
+    **{name: {} for name in ("sex", "presentation", "recording_type")},
+}
+
+
+def level_title(field: str, level: str, dataset: str) -> str:
+    """Name a level of a field. A code of CTU-UHB gets its name where a source gives one."""
+    if dataset != "ctu_uhb" or field not in CODES or not re.fullmatch(r"-?\d+", level):
+        return level
+    return CODES[field].get(int(level), f"code {level}")
 
 
 def field_title(name: str) -> str:
@@ -39,7 +54,9 @@ def signed(cells: Iterable[str]) -> list[str]:
     return [re.sub(r"-(?=\d)", "−", cell) for cell in cells]
 
 
-def characteristics_table(frame: pd.DataFrame, classes: Sequence[str]) -> tuple[Table, list[str]]:
+def characteristics_table(
+    frame: pd.DataFrame, classes: Sequence[str], dataset: str = ""
+) -> tuple[Table, list[str]]:
     """Word the frame of `population.characteristics`. Returns the table and its notes."""
     outcomes = [EVERYONE, *classes]
     rows: list[list[str]] = []
@@ -55,9 +72,14 @@ def characteristics_table(frame: pd.DataFrame, classes: Sequence[str]) -> tuple[
             rows.append([title, *signed(_described(lines)), missing])
         else:
             rows.append([title, *[""] * len(outcomes), missing])
-            rows += [[f" {level[0]['level']}", *_described(level), ""] for level in levels]
+            rows += [
+                [f" {level_title(str(field), level[0]['level'], dataset)}", *_described(level), ""]
+                for level in levels
+            ]
     notes = ["Median (quartiles), or count (share of the records whose value is known)."]
     notes += [f"Not shown ({why}): {', '.join(titles)}." for why, titles in left_out.items()]
+    if any(row[0].startswith(" code ") for row in rows):
+        notes.append("The database does not say what its codes stand for.")
     return Table(["", *(name[:1].upper() + name[1:] for name in outcomes), "Missing"], rows), notes
 
 

@@ -1,6 +1,7 @@
 """Exporting finished runs for a paper. A run stores no clinical field, so its data is read again."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from ctgexp.analysis.comparison import Ranking, rank_runs
 from ctgexp.analysis.finished import FinishedRun
+from ctgexp.analysis.raters import Raters, compare_with_raters
 from ctgexp.config.overrides import group_of
 from ctgexp.config.setup import admitted
 from ctgexp.data.cohort import Cohort
@@ -15,6 +17,7 @@ from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError
 from ctgexp.report.export.analysis import analyses
 from ctgexp.report.export.folder import Paper
+from ctgexp.runs.rerun import rerun_files
 from ctgexp.runs.stored import StoredRun
 from ctgexp.system import console
 from ctgexp.system.storage import why_unwritable
@@ -27,6 +30,8 @@ def export_runs(
     by: Sequence[str],
     labels: Mapping[str, str],
     data: "RunData",
+    raters: Raters | None = None,
+    rater_flags: Sequence[str] = (),
 ) -> Paper:
     if folder and (problem := why_unwritable(folder.absolute())):
         raise InputError(f"--to {folder}: {problem}")
@@ -42,11 +47,19 @@ def export_runs(
             return None
 
     found = analyses(rank_runs(runs), labels, outcomes_of)
+    if raters:
+        beside = compare_with_raters([run for analysis in found for run in analysis.names], raters)
+        found = [
+            replace(a, raters=[each for each in beside if each.run in a.names and each.points]) for a in found
+        ]
+        lacking += dict.fromkeys([*raters.notes, *(note for each in beside for note in each.notes)])
     for text in [*lacking, *dict.fromkeys(text for analysis in found for text in analysis.remarks())]:
         console.warn(text)
     paper = Paper(found, by)
     if folder:
-        paper.write(folder)
+        options = [word for field in by for word in ("--by", field)]
+        options += [word for pair in labels.items() for word in ("--label", *pair)]
+        paper.write(folder, rerun_files(runs, [*options, *rater_flags], data.overrides))
     return paper
 
 
@@ -67,13 +80,14 @@ class RunData:
                     f"{text}: finished runs are exported as they are. Only dataset can be set, if the "
                     "records have moved."
                 )
-        told = bool(overrides) or dataset is not None
+        self.overrides, told = overrides, bool(overrides) or dataset is not None
         self._sources = [*[(overrides, dataset)] * told, ((), None)]
         self._trust_code, self._in_memory = trust_code, {} if told else in_memory or {}
         self._cohorts: dict[str, Cohort] = {}  # by fingerprint
 
     def outcomes(self, runs: Sequence[FinishedRun]) -> Outcomes:
-        """Find the outcomes of runs that met the same records and labels."""
+        """Find the outcomes of runs that met the same records and labels; of whole recordings, if any has."""
+        runs = sorted(runs, key=lambda run: "until" in run.summary.get("cohort", {}))
         for member in (member for run in runs for member in run.members):
             if member.id in self._in_memory:
                 return self._in_memory[member.id]
@@ -101,3 +115,16 @@ class RunData:
         if problems[1:]:
             console.note(f"The records of {run.name} are read from where they were, since {problems[0]}")
         return self._cohorts[wanted]
+
+
+def rater_options(source: object, adverse_grade: object, columns: str | Sequence[str] | None) -> list[str]:
+    """Word the raters as the flags of `ctgexp export`. A DataFrame has none."""
+    if not isinstance(source, str | Path):
+        return []
+    words = ["--raters", str(Path(source).absolute() if Path(source).exists() else source)]
+    words += [] if adverse_grade is None else ["--adverse-grade", str(adverse_grade)]
+    return words + [
+        word
+        for name in ([columns] if isinstance(columns, str) else columns or ())
+        for word in ("--grade-column", name)
+    ]

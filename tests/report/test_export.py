@@ -151,7 +151,7 @@ def test_a_blend_a_validation_and_a_hold_out(cli, no_figures, monkeypatch):
         "unweighted mean of svm and decision_tree",
         "NOT EXTERNAL",
         "hold-out of 20",
-        "c=0.01",
+        "penalty C of 0.01",
     )
     assert [fact for fact in facts if fact not in found.methods] == []
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ctgexp.report.export.latex import Header, LatexTable, escape, floats
+from ctgexp.report.export.latex import Header, PrintedTable, escape, floats
 from tests.helpers import compile_latex
 
 
@@ -30,7 +30,7 @@ def test_any_text_compiles_without_a_package_and_a_long_table_is_continued():
     texts = ["".join(letters[first : first + 12]) for first in range(0, len(letters), 12)]
     texts += ["[1cm]", "*", "(l)", r"\end{table}", "^^5cinput", "a\n\nb"]
     rows = [Header(["[", "%"]), ["heading"], *([text, "x"] for text in texts)]
-    content = floats("t", [LatexTable(string.punctuation, rows, [string.punctuation])])
+    content = floats("t", [PrintedTable(string.punctuation, rows, [string.punctuation])])
     assert content.count(r"\textit{heading}") == content.count(r"\begin{table}") == 3
     assert content.count("& x") == len(texts)
     Path("t.tex").write_text(

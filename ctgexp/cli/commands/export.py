@@ -1,8 +1,9 @@
-"""Write a paper's tables (CSV, LaTeX), figures (PDF, SVG, PNG) and methods from finished runs."""
+"""Write a paper's tables (CSV, LaTeX, Word), figures (PDF, SVG, PNG) and methods from finished runs."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ctgexp.cli.rater_arguments import add_rater_arguments, raters_of
 from ctgexp.errors import InputError
 
 
@@ -29,10 +30,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--trust-code", action="store_true", help="let the runs name a data set or target of your own code"
     )
+    add_rater_arguments(parser)
 
 
 def run(arguments: Namespace) -> None:
-    from ctgexp.runs.export import RunData, export_runs
+    from ctgexp.runs.export import RunData, export_runs, rater_options
     from ctgexp.runs.stored import split_arguments
     from ctgexp.system import console
     from ctgexp.tracking.finished import load_runs
@@ -42,7 +44,19 @@ def run(arguments: Namespace) -> None:
         raise InputError("name the runs to export, as in: ctgexp export latest --to paper")
     data, folder = RunData(overrides, trust_code=arguments.trust_code), arguments.to.expanduser()
     runs = load_runs([str(reference) for reference in references])
-    paper = export_runs(runs, folder, by=arguments.by, labels=dict(arguments.label), data=data)
+    raters, flags = (
+        raters_of(arguments),
+        rater_options(arguments.raters, arguments.adverse_grade, arguments.grade_column),
+    )
+    paper = export_runs(
+        runs,
+        folder,
+        by=arguments.by,
+        labels=dict(arguments.label),
+        data=data,
+        raters=raters,
+        rater_flags=flags,
+    )
     for analysis in paper.analyses:
         console.say(f"{analysis.title}: {', '.join(analysis.names.values())}")
-    console.say(f"Tables, figures and methods.md are in {folder}. `pdflatex tables` there shows every table.")
+    console.say(f"tables.docx, the figures, methods.md and rerun.sh are in {folder}, with CSV and LaTeX.")

@@ -10,12 +10,13 @@ import pandas as pd
 from ctgexp.analysis.comparison import Ranking
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.analysis.population import field_table
+from ctgexp.analysis.raters import AgainstRaters
 from ctgexp.data.targets import Outcomes
 from ctgexp.errors import InputError, name_choices
-from ctgexp.report.comparison import OF_THE_SETTING, UNMARKED
+from ctgexp.report.comparison import OF_THE_SETTING, UNMARKED, common_remark
 
-_DATA_TITLES = {"ctu_uhb": "CTU-UHB"}
-_LONGEST_DIFFERENCE = 40  # characters of settings in a name
+_DATA_TITLES = {"ctu_uhb": "CTU-UHB", "jnu_ctg": "JNU-CTG", "folder": "Own data"}
+_LONGEST_DIFFERENCE = 60  # characters of settings in a name
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Analysis:
     metrics: Mapping[FinishedRun, Mapping[str, float]]
     labels: pd.Series  # by record: of all that a run includes; without the data, of those that it scored
     fields: pd.DataFrame | None  # of the same records; None without the data
+    raters: Sequence[AgainstRaters] = ()  # for each run that can be set beside them
 
     @property
     def summary(self) -> Mapping[str, Any]:
@@ -43,7 +45,8 @@ class Analysis:
         for run, name in self.names.items():
             for text in own_notices(run).values():
                 runs.setdefault(text, []).append(name)
-        return [*self.warnings.values(), *(f"{', '.join(names)}: {text}" for text, names in runs.items())]
+        own = (f"{', '.join(names)}: {text}" for text, names in runs.items())
+        return list(filter(None, [*self.warnings.values(), *own, common_remark(self.ranking)]))
 
 
 def own_notices(run: FinishedRun) -> dict[str, str]:
@@ -107,7 +110,11 @@ def _differences(own: Mapping[str, Any], others: Sequence[Any], prefix: str = ""
         theirs = [other[key] for other in others if isinstance(other, Mapping) and key in other]
         if isinstance(value, Mapping):
             yield from _differences(value, theirs, f"{prefix}{key}.")
-        elif prefix and not prefix.startswith(("validates", "blends")) and any(v != value for v in theirs):
+        elif (
+            prefix
+            and not prefix.startswith(("validates", "recalibrates", "blends"))
+            and any(v != value for v in theirs)
+        ):
             yield f"{prefix}{key}={value}"
 
 

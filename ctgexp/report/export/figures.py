@@ -1,9 +1,11 @@
 """Figures at a journal's column width. Dashes and markers tell the models apart, so colour is not needed."""
 
+import math
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ctgexp.analysis.finished import FinishedRun
-from ctgexp.report.characteristics import field_title
+from ctgexp.analysis.raters import AgainstRaters
+from ctgexp.report.characteristics import field_title, level_title
 from ctgexp.report.curves import (
     Styled,
     draw_calibration,
@@ -22,15 +25,18 @@ from ctgexp.report.curves import (
     draw_roc,
 )
 from ctgexp.report.export.analysis import Analysis, own_notices
+from ctgexp.report.export.flow_diagram import flow_figures
+from ctgexp.report.export.frames import Frames
 from ctgexp.report.export.tables import NO_DATA
 from ctgexp.report.forest import PRINT, Line, estimate_of, forest_plot
+from ctgexp.report.raters import draw_raters
 from ctgexp.report.scorecard import BASELINE_TITLES, with_interval
 from ctgexp.report.style import BLUE, GREEN, RED
 from ctgexp.system import console
 
 _COLUMN, _LINE = 3.5, 0.14  # inches: 89 mm, and a line of text
 _LEFT, _PLOT_WIDTH, _PLOT_HEIGHT = 0.6, 2.78, 2.55
-_MOST_LINES = 150  # of a forest plot
+_TALLEST = 9.0  # inches: a page of A4 or US letter, less its margins and a caption
 _LOOK = {
     "font.size": 7,
     "axes.labelsize": 8,
@@ -54,6 +60,7 @@ _STYLES: list[dict[str, Any]] = [
     {"color": "#cc79a7", "linestyle": "-", "marker": "v"},
     {"color": "0.35", "linestyle": (0, (2.2, 2.2)), "marker": "x"},
 ]
+_IN_THE_CAPTION = ("exclusions_differ", "miscalibrated", "one_class", "few_cases")  # notices too long to mark
 _STAMPS = {
     "simulated": "Simulated data",
     "leaky": "Split by image: records leak",
@@ -63,13 +70,15 @@ _STAMPS = {
 Draw = Callable[[Axes, Sequence[Styled]], None]
 
 
-def write_figures(folder: Path, analyses: Sequence[Analysis], subgroups: Sequence[pd.DataFrame]) -> None:
-    """Write every figure in every format. `subgroups` has a table for each analysis."""
+def write_figures(folder: Path, analyses: Sequence[Analysis], frames: Sequence[Frames]) -> None:
+    """Write every figure in every format. `frames` has the tables of each analysis."""
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        for name, figure in _figures(analyses, subgroups):
-            for suffix, metadata in _FORMATS.items():
-                figure.savefig(folder / f"{name}.{suffix}", dpi=300, metadata=metadata)
+        for name, pages in _figures(analyses, frames):
+            for number, figure in enumerate(pages, start=1):
+                for suffix, metadata in _FORMATS.items():
+                    file = folder / f"{name}{f'-{number}' * (number > 1)}.{suffix}"
+                    figure.savefig(file, dpi=300, metadata=metadata)
     if any("missing from" in str(warning.message) for warning in caught):
         console.warn(
             "the figures' font lacks some letters of a name. Give another with --label, or edit the SVG."
@@ -80,12 +89,44 @@ def write_figures(folder: Path, analyses: Sequence[Analysis], subgroups: Sequenc
         )
 
 
-def _figures(analyses: Sequence[Analysis], subgroups: Sequence[pd.DataFrame]) -> Iterator[tuple[str, Figure]]:
+def _figures(
+    analyses: Sequence[Analysis], frames: Sequence[Frames]
+) -> Iterator[tuple[str, Iterable[Figure]]]:
+    """Yield each figure's name and pages."""
+    pairs = list(zip(analyses, frames, strict=True))
     for name, curve in _CURVES.items():
-        yield name, _panels(analyses, curve)
+        yield name, _paged(analyses, partial(_panels, curve=curve, titled=len(analyses) > 1))
+    yield "flow", flow_figures([([a.title, _stamp(a)], tables["flow"]) for a, tables in pairs], _TALLEST)
     yield "forest", _forest([line for analysis in analyses for line in _model_lines(analysis)])
-    pairs = zip(analyses, subgroups, strict=True)
-    yield "forest_subgroups", _forest([line for pair in pairs for line in _subgroup_lines(*pair)])
+    yield (
+        "forest_subgroups",
+        _forest([line for a, tables in pairs for line in _subgroup_lines(a, tables["subgroups"])]),
+    )
+    yield "raters", (_with_raters(analysis, found) for analysis in analyses for found in analysis.raters)
+
+
+def _paged(items: Sequence[Any], draw: Callable[[Sequence[Any]], Figure]) -> Iterator[Figure]:
+    """Draw as many items on each page as fit."""
+    while items:
+        count = len(items)
+        while (height := (figure := draw(items[:count])).get_figheight()) > _TALLEST and count > 1:
+            count = min(count - 1, math.ceil(count * _TALLEST / height))
+        yield figure
+        items = items[count:]
+
+
+def _with_raters(analysis: Analysis, found: AgainstRaters) -> Figure:
+    caveat = textwrap.wrap(found.raters.caveat, 64)
+    below = 0.55 + _LINE * len(caveat)
+    figure = Figure(figsize=(_COLUMN, height := _PLOT_HEIGHT + below + 0.4))
+    axes = figure.add_axes((_LEFT / _COLUMN, below / height, _PLOT_WIDTH / _COLUMN, _PLOT_HEIGHT / height))
+    draw_roc(axes, [(found.graded, {"color": "black", "label": analysis.names[found.run].lstrip("_")})])
+    draw_raters(axes, found, points=7)
+    axes.set(xlabel="False positive rate", ylabel="Sensitivity")
+    axes.set_title(textwrap.fill(analysis.title, 50), loc="left", fontsize=7)
+    axes.legend(loc="lower right", frameon=False)
+    figure.text(0.01, 0.01, "\n".join(caveat), va="bottom")
+    return figure
 
 
 @dataclass(frozen=True)
@@ -111,19 +152,19 @@ _CURVES = {
 
 def _marked(analysis: Analysis, run: FinishedRun) -> str:
     marks = [f"{len(run.seeds)}\xa0seeds"] * bool(run.seeds) + [
-        tag.replace("_", " ") for tag in own_notices(run)
+        tag.replace("_", " ") for tag in own_notices(run) if tag not in _IN_THE_CAPTION
     ]
     return analysis.names[run] + f" ({', '.join(marks)})" * bool(marks)
 
 
 def _stamp(analysis: Analysis) -> str:
-    return ". ".join(_STAMPS[tag] for tag in analysis.warnings)
+    return ". ".join(_STAMPS[tag] for tag in analysis.warnings if tag in _STAMPS)
 
 
-def _panels(analyses: Sequence[Analysis], curve: _Curve) -> Figure:
+def _panels(analyses: Sequence[Analysis], curve: _Curve, titled: bool) -> Figure:
     """A panel for each analysis, in up to two columns. The legends stand below, where they hide no curve."""
     figure, columns = Figure(), min(2, len(analyses))
-    panels = [_panel(figure, analysis, curve, titled=len(analyses) > 1) for analysis in analyses]
+    panels = [_panel(figure, analysis, curve, titled=titled) for analysis in analyses]
     rows = [panels[first : first + columns] for first in range(0, len(panels), columns)]
     above = [0.12 + _LINE * max(panel[1] for panel in row) for row in rows]
     below = [0.5 + _LINE * max(panel[2] for panel in row) for row in rows]
@@ -189,10 +230,12 @@ def _headings(analysis: Analysis) -> list[Line]:
 
 def _model_lines(analysis: Analysis) -> list[Line]:
     baseline = {"auc": analysis.summary["metrics"]["signal_loss/auc"]}
-    lines = [
-        Line(_marked(analysis, run), estimate_of(run.metrics, "auc"), style=_style(n))
-        for n, run in enumerate(analysis.names)
-    ]
+    lines = []
+    for number, run in enumerate(analysis.names):
+        lines.append(Line(_marked(analysis, run), estimate_of(run.metrics, "auc"), style=_style(number)))
+        for site in (row.dropna().to_dict() for _, row in run.sites().iterrows()):
+            estimate = estimate_of(site, "auc") if "auc" in site else None
+            lines.append(Line(f"  {site['site']}", estimate, "" if estimate else "one class", _style(number)))
     return [
         *_headings(analysis),
         *lines,
@@ -209,7 +252,7 @@ def _subgroup_lines(analysis: Analysis, table: pd.DataFrame) -> Iterator[Line]:
             yield Line(field_title(str(field)))
             for _, row in groups.iterrows():
                 text, known = (
-                    f"  {row['group']} ({row['positives']:,}/{row['records']:,})",
+                    f"  {level_title(str(field), row['group'], analysis.summary['dataset'])} ({row['positives']:,}/{row['records']:,})",
                     row.dropna().to_dict(),
                 )
                 yield Line(
@@ -220,10 +263,8 @@ def _subgroup_lines(analysis: Analysis, table: pd.DataFrame) -> Iterator[Line]:
                 )
 
 
-def _forest(lines: Sequence[Line]) -> Figure:
-    if len(lines) > _MOST_LINES:
-        lines = [*lines[:_MOST_LINES], Line("The table has the rest.", bold=True)]
-    return forest_plot(lines, "AUC (95% interval)", {"": 0.5}, PRINT)
+def _forest(lines: Sequence[Line]) -> Iterator[Figure]:
+    return _paged(lines, lambda page: forest_plot(page, "AUC (95% interval)", {"": 0.5}, PRINT))
 
 
 def _style(number: int) -> dict[str, Any]:

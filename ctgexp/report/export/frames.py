@@ -1,4 +1,4 @@
-"""The five tables, as numbers. Each row begins with its `setting`: the data, the outcome and the protocol."""
+"""The tables, as numbers. Each row begins with its `setting`: the data, the outcome and the protocol."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +11,7 @@ from ctgexp.analysis.subgroups import Grouping, subgroups
 from ctgexp.errors import InputError
 from ctgexp.report.comparison import PAIR_COLUMNS, pair_json
 from ctgexp.report.export.analysis import Analysis
+from ctgexp.report.raters import RATER_COLUMNS, raters_json
 from ctgexp.report.scorecard import ALL_TITLES
 
 Frames = dict[str, pd.DataFrame]
@@ -34,10 +35,12 @@ def frames_of(analysis: Analysis, by: Sequence[Grouping]) -> Frames:
     pairs = [{"a": names[p.a], "b": names[p.b], **pair_json(p)} for p in analysis.ranking.pairs]
     by_run = {
         "flow": [flow(run) for run in runs],
+        "sites": [run.sites() for run in runs],
         "subgroups": [subgroups(run, fields, () if analysis.fields is None else by) for run in runs],
     }
     return {
         "results": results[[*results.columns.drop(["notices", "run_id"]), "notices", "run_id"]],
+        "raters": _raters(analysis),
         "pairs": _untested_left_empty(pd.DataFrame(pairs, columns=PAIR_COLUMNS), analysis),
         "cohort": characteristics(fields, analysis.labels, analysis.summary["classes"]),
     } | {
@@ -52,6 +55,15 @@ def stacked(tables: dict[str, pd.DataFrame], column: str) -> pd.DataFrame:
     columns = dict.fromkeys(name for table in tables.values() for name in (column, *table))
     found = pd.DataFrame(rows, columns=list(columns))
     return found.astype({"count": "Int64"}) if "count" in found else found
+
+
+def _raters(analysis: Analysis) -> pd.DataFrame:
+    rows = [
+        {"name": analysis.names[each.run], **row}
+        for each in analysis.raters
+        for row in raters_json([each])["raters"]
+    ]
+    return pd.DataFrame(rows, columns=["name", *RATER_COLUMNS])
 
 
 def _result(analysis: Analysis, run: FinishedRun) -> dict[str, Any]:

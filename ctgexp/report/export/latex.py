@@ -57,7 +57,7 @@ Row = Header | Sequence[str]  # a single cell is a heading across the table
 
 
 @dataclass(frozen=True)
-class LatexTable:
+class PrintedTable:
     caption: str
     rows: Sequence[Row]  # the first is a header
     notes: Sequence[str] = ()
@@ -86,7 +86,7 @@ def _character(c: str) -> str:
     return f"\\ifdefined\\Umathchar {c}\\else{{[U+{ord(c):04X}]}}\\fi{{}}"
 
 
-def floats(name: str, tables: Iterable[LatexTable]) -> str:
+def floats(name: str, tables: Iterable[PrintedTable]) -> str:
     """The content of a file for `\\input`. Its labels are tab:NAME, tab:NAME-2 and so on."""
     lines = [rf"\providecommand{{\{rule}rule}}{{\hline}}" for rule in ("top", "mid", "bottom")]
     for number, table in enumerate(tables, start=1):

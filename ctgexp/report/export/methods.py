@@ -1,240 +1,281 @@
-"""What was run, in plain facts from the runs' own settings, with the citations."""
+"""What was run, in paragraphs from the runs' own settings, with the citations."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.analysis.population import flow
+from ctgexp.analysis.raters import AgainstRaters
 from ctgexp.analysis.subgroups import Grouping
-from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS, RESAMPLES
+from ctgexp.data.ctu_uhb import CtuUhb
+from ctgexp.evaluation.stats.dependence import variance_inflation
+from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS
+from ctgexp.evaluation.stats.wording import DEPENDENCE_SOURCE, interval_methods, paired_test_name
+from ctgexp.report.characteristics import field_title
 from ctgexp.report.export.analysis import Analysis, data_title
+from ctgexp.report.export.components import (
+    input_words,
+    model_words,
+    preparation,
+    training_sentences,
+    tuning_sentences,
+)
+from ctgexp.report.export.prose import Citations, listed, spelled, text
+from ctgexp.report.raters import raters_methods
 
-_SOURCES = {
-    "ctu_uhb": "Chudáček V, Spilka J, Burša M, et al. Open access intrapartum CTG database. BMC Pregnancy "
-    "Childbirth. 2014;14:16.",
-    "physionet": "Goldberger AL, et al. PhysioBank, PhysioToolkit, and PhysioNet. Circulation. 2000;101(23).",
-    "calibration": "Van Calster B, McLernon DJ, van Smeden M, Wynants L, Steyerberg EW. Calibration: the "
-    "Achilles heel of predictive analytics. BMC Med. 2019;17:230.",
-    "net_benefit": "Vickers AJ, Elkin EB. Decision curve analysis: a novel method for evaluating prediction "
-    "models. Med Decis Making. 2006;26(6):565–574.",
-    "delong": "DeLong ER, DeLong DM, Clarke-Pearson DL. Comparing the areas under two or more correlated "
-    "receiver operating characteristic curves: a nonparametric approach. Biometrics. 1988;44(3):837–845.",
-    "clusters": "Obuchowski NA. Nonparametric analysis of clustered ROC curve data. Biometrics. "
-    "1997;53(2):567–578.",
-    "holm": "Holm S. A simple sequentially rejective multiple test procedure. Scand J Stat. 1979;6(2):65–70.",
-    "ctgexp": "The ctgexp authors. ctgexp: honest evaluation of fetal hypoxia detectors on cardiotocography.",
-}
-_STEPS = {
-    "DropOutOfRange": "rates outside {low} to {high} bpm were removed",
-    "DropSpikes": "rates more than {max_bpm} bpm from the surrounding {seconds} s were removed",
-    "BridgeGaps": "gaps of up to {max_seconds} s were interpolated linearly",
-    "DropFalseSignal": "stretches that ctgexp's detector took for false signal were removed",
-}
-_UNSAID = ("channels_last", "quality", "verbose", "copy", "n_jobs", "memory")  # they change no score
-_MARKUP = re.compile(r"[][\\`*~|#$@]|(?<![^\W_])_|_(?![^\W_])|<(?! )|&(?! )")
-
-
-class _Citations(list[str]):
-    def __call__(self, *keys: str) -> str:
-        """Numbered as they first appear. Any other key is the citation itself."""
-        texts = [_SOURCES.get(key, key) for key in keys]
-        self.extend(text for text in texts if text not in self)
-        return f"[{', '.join(str(self.index(text) + 1) for text in texts)}]"
+_CALIBRATION = (
+    "Van Calster B, McLernon DJ, van Smeden M, Wynants L, Steyerberg EW. Calibration: the Achilles heel of "
+    "predictive analytics. BMC Med. 2019;17:230."
+)
+_NET_BENEFIT = (
+    "Vickers AJ, Elkin EB. Decision curve analysis: a novel method for evaluating prediction models. Med Decis "
+    "Making. 2006;26(6):565–574."
+)
+_DELONG = (
+    "DeLong ER, DeLong DM, Clarke-Pearson DL. Comparing the areas under two or more correlated receiver "
+    "operating characteristic curves: a nonparametric approach. Biometrics. 1988;44(3):837–845."
+)
+_CLUSTERS = (
+    "Obuchowski NA. Nonparametric analysis of clustered ROC curve data. Biometrics. 1997;53(2):567–578."
+)
+_HOLM = "Holm S. A simple sequentially rejective multiple test procedure. Scand J Stat. 1979;6(2):65–70."
+_CTGEXP = "The ctgexp authors. ctgexp: honest evaluation of fetal hypoxia detectors on cardiotocography."
+# With one of these notices, something may have been fitted outside the training side.
+_FITTED_ELSEWHERE = {"made_elsewhere", "arrived_fitted", "tuned_on_test", "pretrained_on_outcomes"}
+_THRESHOLD = "its threshold was the training side's share of adverse outcomes"
 
 
-def methods_text(analyses: Sequence[Analysis], by: Sequence[Grouping]) -> str:
-    """Markdown: a paragraph for each analysis, one on the statistics, and the references."""
-    cite, paragraphs = _Citations(), []
+def methods_text(
+    analyses: Sequence[Analysis], by: Sequence[Grouping], raters: Sequence[AgainstRaters] = ()
+) -> str:
+    """Write Markdown: a section for each analysis, then the models, the statistics and the references."""
+    cite, parts = Citations(), ["# Methods"]
     for analysis in analyses:
-        sentences = [*_data(analysis, cite), *_protocol(analysis), *_models(analysis, cite)]
-        paragraphs.append(" ".join([*sentences, *map(_text, analysis.remarks())]))
-    paragraphs.append(" ".join(_statistics(analyses, by, cite)))
-    references = "\n".join(f"{number}. {_text(text)}" for number, text in enumerate(cite, start=1))
-    return "\n\n".join(["# Methods", *paragraphs, "## References", references]) + "\n"
+        parts.append(f"## {text(analysis.title) if len(analyses) > 1 else 'Data and evaluation'}")
+        parts += [" ".join(_data(analysis, cite)), " ".join(_protocol(analysis))]
+        parts.append(" ".join(map(text, analysis.remarks())))
+    parts += [
+        "## Models",
+        *_models(analyses, cite),
+        "## Statistics",
+        " ".join(_statistics(analyses, by, cite)),
+    ]
+    if raters:
+        parts.append(" ".join(map(text, raters_methods(raters))) + cite(*raters[0].raters.citations))
+    parts.append(_software([run for analysis in analyses for run in analysis.names], cite))
+    references = "\n".join(f"{number}. {text(source)}" for number, source in enumerate(cite, start=1))
+    return "\n\n".join(filter(None, [*parts, "## References", references])) + "\n"
 
 
-def _text(value: object) -> str:
-    """Escape users' words, so that they cannot become Markdown or HTML."""
-    return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
-
-
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def _data(analysis: Analysis, cite: _Citations) -> Iterator[str]:
-    summary = analysis.summary
-    source = f"the data set {_text(data_title(summary))}"
-    if summary["dataset"] == "ctu_uhb":
-        source = f"the CTU-UHB database {cite('ctu_uhb', 'physionet')}"
-    total = summary["n_records"] + len(summary["excluded"])
-    yield f"We used {total:,} recordings of {source}. The adverse outcome was {_text(summary['target'])}."
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """Gather the names of the runs of which the same is said."""
     alike: dict[str, list[str]] = {}
-    for run, name in analysis.names.items():
-        reasons = flow(run).query("step == 'excluded'")
-        counts = [f"{n:,} excluded ({_text(why)})" for _, why, n in reasons.itertuples(index=False)]
-        left_out = _listed(counts) or "none excluded"
-        included = (
-            f"{run.summary['n_records']:,} were included, {run.summary['n_positive']:,} of them adverse"
+    for words, name in pairs:
+        if text(name) not in alike.setdefault(words, []):
+            alike[words].append(text(name))
+    return alike
+
+
+def _source(facts: Mapping[str, Any], cite: Citations) -> str:
+    """Name the data set of a summary, or of a model's training."""
+    citations = facts.get("citations") or (CtuUhb.citations if facts["dataset"] == "ctu_uhb" else ())
+    own = {"folder": "our own data", "records in memory": "our own data", "simulated": "a simulated cohort"}
+    return own.get(facts["dataset"], f"the data set {text(data_title(facts))}") + cite(*citations)
+
+
+def _design(design: Mapping[str, str]) -> list[str]:
+    until = "the start of the second stage" if design.get("until") == "second_stage" else design.get("until")
+    phrases = {
+        "include": "only records with {} were included",
+        "exclude": "records with {} were excluded",
+        "exclude_from_training": "records with {} were left out of training, but tested",
+        "until": f"each recording was cut at {text(until)}, where it had such a time, before any processing",
+    }
+    return [words.replace("{}", text(design[key])) for key, words in phrases.items() if key in design]
+
+
+def _data(analysis: Analysis, cite: Citations) -> Iterator[str]:
+    summary, names = analysis.summary, analysis.names
+    total = summary["n_records"] + len(summary["excluded"])
+    yield f"We assessed {total:,} recordings from {_source(summary, cite)}."
+    yield f"The adverse outcome was {text(summary['target'])}."
+    for words, alike in _grouped(
+        (listed(_design(r.summary.get("cohort", {}))), n) for r, n in names.items()
+    ).items():
+        if words:
+            yield f"For {listed(alike)}, {words}." if len(alike) < len(names) else f"By design, {words}."
+    for words, alike in _grouped((_counts(run), name) for run, name in names.items()).items():
+        yield f"For {listed(alike)}, {words}" if len(alike) < len(names) else f"In all, {words}"
+
+
+def _counts(run: FinishedRun) -> str:
+    included = f"{run.summary['n_records']:,} recordings were included, {run.summary['n_positive']:,} of them adverse"
+    reasons = []
+    for row in flow(run).query("step == 'excluded'").to_dict("records"):
+        known = row["unknown_outcome"] < row["records"]
+        reasons.append(
+            f"{text(row['detail'])}: {row['records']:,}" + f", {row['positives']:,} of them adverse" * known
         )
-        alike.setdefault(f"{included}, and {left_out}.", []).append(_text(name))
-    for text, names in alike.items():
-        yield f"Of these, {text}" if len(alike) == 1 else f"For {_listed(names)}, {text}"
+    if not reasons:
+        return f"{included}, and none excluded."
+    return f"{included}, and {len(run.summary['excluded']):,} excluded ({'; '.join(reasons)})."
 
 
 def _protocol(analysis: Analysis) -> Iterator[str]:
-    runs, summary = analysis.ranking.runs, analysis.summary
-    if summary["protocol"] == "external validation":
-        yield (
-            "This was an external validation: the models and their thresholds were used as they had been "
-            "saved."
-        )
+    runs = analysis.ranking.runs
+    if runs[0].is_external:
+        yield "This was an external validation: the models and their thresholds were used as they had been saved."
         return
-    rows = runs[0].predictions
-    repeats, folds = runs[0].members[0].predictions["repeat"].nunique(), rows["fold"].nunique()
-    shared = rows["patient"].nunique() < rows["record"].nunique()
-    unit = "image" if summary["leaky"] else "patient" if shared else "recording"
-    how = f"stratified {folds}-fold cross-validation"
-    if folds == 1:
-        how = f"a stratified hold-out of {rows.query('repeat == 0')['record'].nunique():,} recordings"
-    seed = (runs[0].config.get("cv") or {}).get("seed")
-    details = [f"split by {unit}", *[f"repeated {repeats} times"] * (repeats > 1)]
-    yield f"Evaluation was by {how}, {_listed(details)}{f' (seed {_text(seed)})' * (seed is not None)}."
-    if not any("made_elsewhere" in run.summary["notices"] for run in runs):
-        yield (
-            "Any scaling, imputation, resampling, calibration and threshold was fitted on the training "
-            "side alone."
+    yield f"Evaluation was by {_split(runs[0])}."
+    if task := next(filter(None, (run.summary.get("task") for run in runs)), None):
+        yield f"The records, outcome and folds were those of ctgexp's frozen task {text(task)}."
+    shares = ((f"{run.summary.get('train_share', 1):.0%}", name) for run, name in analysis.names.items())
+    for share, alike in _grouped(shares).items():
+        if share != "100%":
+            yield f"For {listed(alike)}, {share} of each training side's patients were used."
+    fitted = [run for run in runs if run.kind != "recalibration"]
+    sound = [run for run in fitted if not _FITTED_ELSEWHERE & run.summary["notices"].keys()]
+    if sound:
+        which = (
+            "Any"
+            if len(sound) == len(runs)
+            else f"For {listed([text(analysis.names[r]) for r in sound])}, any"
         )
-    elif not all("made_elsewhere" in run.summary["notices"] for run in runs):
-        yield "For the models that ctgexp trained, everything was fitted on the training side alone."
+        yield f"{which} scaling, imputation, resampling, calibration and threshold was fitted on the training side alone."
 
 
-def _models(analysis: Analysis, cite: _Citations) -> Iterator[str]:
-    inputs: dict[str, list[str]] = {}
-    for run, name in analysis.names.items():
-        yield f"The model {_text(name)} {_model(run, cite)}."
-        if "window" in run.config and "clean" in run.config:
-            inputs.setdefault(_preparation(run.config), []).append(_text(name))
-    for text, names in inputs.items():
-        yield f"For {_listed(names)}, {text}."
-    if analysis.summary["dataset"] == "ctu_uhb" and any(r.kind != "import" for r in analysis.names):
-        yield (
+def _split(run: FinishedRun) -> str:
+    rows, cv, sites = run.members[0].predictions, run.config.get("cv") or {}, run.summary.get("fold_titles")
+    repeats, folds = rows["repeat"].nunique(), rows["fold"].nunique()
+    if sites:
+        return f"holding out each {text(cv.get('by', 'site'))} in turn ({listed([*map(text, sites)])}), and training on the others"
+    if "test_from" in cv:
+        return f"training on the recordings before {text(cv['by'])} {text(cv['test_from'])}, and testing on those from then on"
+    unit = (
+        "image"
+        if run.summary["leaky"]
+        else "patient"
+        if rows["patient"].nunique() < rows["record"].nunique()
+        else "recording"
+    )
+    how = f"stratified {folds}-fold cross-validation, split by {unit}"
+    if "path" in cv:
+        how = f"a given split with {spelled(folds)} test fold{'s' * (folds > 1)}"
+    elif folds == 1:
+        how = f"a stratified hold-out of {rows.query('repeat == 0')['record'].nunique():,} recordings, split by {unit}"
+    seed = f" (seed {text(cv['seed'])})" if "seed" in cv and "path" not in cv else ""
+    return how + f" and repeated {spelled(repeats)} times" * (repeats > 1) + seed
+
+
+def _models(analyses: Sequence[Analysis], cite: Citations) -> Iterator[str]:
+    """Yield a paragraph for each model, and one for the preparation of the signals."""
+    named = [(run, name) for analysis in analyses for run, name in analysis.names.items()]
+    for words, alike in _grouped((" ".join(_model(run, cite)), name) for run, name in named).items():
+        yield f"The model {'of ' * (len(alike) > 1)}{listed(alike)} {words}"
+    prepared = (
+        (preparation(run.config), name) for run, name in named if {"window", "clean"} <= run.config.keys()
+    )
+    sentences = [f"For {listed(alike)}, {words}." for words, alike in _grouped(prepared).items()]
+    if any(run.summary["dataset"] == "ctu_uhb" and run.kind != "import" for run, _ in named):
+        sentences.append(
             "The default settings of ctgexp were developed on CTU-UHB, which flatters results that use them."
         )
+    yield " ".join(sentences)
 
 
-def _model(run: FinishedRun, cite: _Citations) -> str:
+def _model(run: FinishedRun, cite: Citations) -> Iterator[str]:
     config = run.config
-    threshold = "its threshold was the training side's share of adverse outcomes"
+    used = config.get("validates") or config.get("recalibrates")
     if run.kind == "import":
-        return "was given as a table of scores" + f", and {threshold}" * ("sensitivity" in run.metrics)
-    if run.kind == "blend" and config:
-        text = f"was the unweighted mean of {_listed([_text(name) for name in config['blends']['names']])}"
-        return text + f", and {threshold}" * (not run.is_external)
-    if run.kind == "validation" and config and "model" not in config:
-        return f"was the saved blend {_text(config['validates']['name'])}"
-    if "model" not in config:
-        return "has no stored settings"
-    inputs = [_component(config[key]) for key in ("encoder", "features") if config.get(key)]
-    inputs += [f"the fields {_text(', '.join(config['metadata']))}"] if config.get("metadata") else []
-    text = f"was {_component(config['model'])} on the inputs {_listed(inputs)}"
-    if run.kind == "validation":
-        return f"{text}, averaged over the fold models of {_text(config['validates']['name'])}"
-    if "batch_size" in config["model"] and (epochs := config.get("trainer", {}).get("max_epochs")):
-        text += f", trained for at most {_text(epochs)} epochs"
-    if steps := [
-        _component(step) for step in (config.get("augment") or {}).get("steps", {}).values() if step
-    ]:
-        text += f", with the augmentations {_listed(steps)}"
-    if paper := config.get("paper"):
-        text += f", following {cite(paper['citation'])} but for the deviations that its report lists"
-    seeds = [str(member.seed) for member in run.members]
-    return (
-        f"{text}; its metrics are the mean over the seeds {_listed(seeds)}"
-        if run.seeds
-        else f"{text}, with seed {run.seed}"
-    )
+        yield "was given as a table of scores" + f", and {_THRESHOLD}" * ("sensitivity" in run.metrics) + "."
+    elif run.kind == "reference":
+        yield f"was taken from the predictions that ship with ctgexp ({text(run.summary['reference']['title'].replace('`', ''))})."
+    elif "blends" in config:
+        parts = listed([text(name) for name in config["blends"]["names"]])
+        yield f"was the unweighted mean of {parts}" + f", and {_THRESHOLD}" * (not run.is_external) + "."
+    elif "model" in config:
+        yield f"was {model_words(config['model'])}. Its inputs were {input_words(config)}."
+    else:
+        yield f"was the saved blend {text(used['name'])}." if used else "has no stored settings."
+    if used:
+        yield from _saved_model(run, used, cite)
+    elif run.kind == "training" and "model" in config:
+        yield from training_sentences(config)
+        yield from tuning_sentences(run.summary.get("tuned", {}))
+        if paper := config.get("paper"):
+            yield f"It followed a published method{cite(paper['citation'])}, but for the deviations that its report lists."
+        if run.seeds:
+            yield f"Its metrics are the mean over the seeds {listed([str(member.seed) for member in run.members])}."
 
 
-def _component(node: Any) -> str:
-    """A class with its settings, as in Svm (c=0.01)."""
-    if isinstance(node, list):
-        return f"({', '.join(map(_component, node))})"
-    if not isinstance(node, Mapping):
-        return _text(node)
-    settings = [
-        f"{_text(key)}={_setting(value)}"
-        for key, value in node.items()
-        if not str(key).startswith("_") and key not in _UNSAID and value not in (None, [], {}, "deprecated")
-    ]
-    return " ".join(filter(None, [_text(_class_name(node)), f"({', '.join(settings)})" * bool(settings)]))
+def _saved_model(run: FinishedRun, used: Mapping[str, Any], cite: Citations) -> Iterator[str]:
+    """Name the training data of a validated or recalibrated model, and what was then done to it."""
+    facts, name = used.get("training") or {}, text(used["name"])
+    if facts.get("dataset"):
+        count = f"{facts['records']:,} recordings" if facts.get("records") else "recordings"
+        adverse = (
+            f", {facts['positives']:,} of them with {text(facts['target'])}" if facts.get("positives") else ""
+        )
+        design = listed(_design(facts.get("design") or {}))
+        yield f"It had been trained, as {name}, on {count} from {_source(facts, cite)}{adverse}{f'; {design}' * bool(design)}."
+    else:
+        yield f"It had been trained as {name}, whose files do not name the training data: add that here."
+    yield "Its score was the mean of that run's fold models, none of which was trained again."
+    for earlier in used.get("recalibrations", ()):
+        yield f"It had then been recalibrated, as {text(earlier['name'])}, on {_source(earlier['data'], cite)}."
+    if run.kind == "recalibration":
+        fit = [run.metrics[f"recalibration/{key}"] for key in ("intercept", "slope", "threshold")]
+        yield (
+            "We recalibrated it by logistic regression of the outcome on the logit of its score, and set its "
+            "threshold to the share of adverse outcomes. On all recordings this gave an intercept of {:z.2f}, a "
+            "slope of {:.2f} and a threshold of {:.3f}. Performance after recalibration was cross-validated."
+        ).format(*fit)
 
 
-def _setting(value: Any) -> str:
-    """Word a setting, unless it is a long table of numbers."""
-    text = _component(value)
-    return text if len(text) < 80 or "_target_" in str(value) else "as in the run's config.yaml"
-
-
-def _class_name(node: Mapping[str, Any]) -> str:
-    return str(node.get("_target_", "")).rpartition(".")[2]
-
-
-def _preparation(config: Mapping[str, Any]) -> str:
-    facts = []
-    for step in filter(None, config["clean"].get("steps", {}).values()):
-        ours = str(step.get("_target_")).startswith("ctgexp.") and _STEPS.get(_class_name(step))
-        complete = ours and all(key in step for key in re.findall(r"{(\w+)}", ours))
-        facts.append(_text(ours.format_map(step)) if ours and complete else f"{_component(step)} was applied")
-    facts += ["remaining gaps were cut out"] * (config["clean"].get("gaps") == "cut")
-    window = config["window"]
-    count, end = window.get("count", 1), window.get("end_minutes", 0)
-    span = f"the {window['minutes']} minutes"
-    if count != 1:
-        apart = window.get("stride_minutes") or window["minutes"]
-        span = f"up to {count} windows of {window['minutes']} minutes ({apart} apart), the last"
-    seen = f"{span} ending {f'{end} minutes before' if end else 'at'} the last valid sample"
-    seen += ", padded where a recording was shorter" * bool(window.get("pad"))
-    return f"{_listed(facts) or 'the signal was not cleaned'}; the input was {_text(seen)}"
-
-
-def _statistics(analyses: Sequence[Analysis], by: Sequence[Grouping], cite: _Citations) -> Iterator[str]:
+def _statistics(analyses: Sequence[Analysis], by: Sequence[Grouping], cite: Citations) -> Iterator[str]:
     runs = [run for analysis in analyses for run in analysis.ranking.runs]
     if any(not run.summary["leaky"] and run.config.get("window", {}).get("count", 1) != 1 for run in runs):
         yield "A recording's score was the mean over its windows."
     yield "Metrics were computed on the pooled test scores of each repeat, and averaged over repeats."
     if any(len(analysis.summary["classes"]) > 2 for analysis in analyses):
         yield "With more than two classes, each is the mean of each class against the rest."
-    yield (
-        f"Their 95% intervals are percentiles of {RESAMPLES:,} bootstrap draws of recordings, or of "
-        "patients where the data names them, and exact binomial intervals for a share of 0 or 1. They do "
-        "not cover the randomness of training. Sensitivity at a fixed false positive rate is a point on "
-        "the test ROC curve."
-    )
+    tables = [run.predictions for run in runs]
+    yield interval_methods(tables, cite(DEPENDENCE_SOURCE).strip() if variance_inflation(*tables) > 1 else "")
+    yield "Sensitivity at a fixed false positive rate is a point on the test ROC curve."
     if any("brier" in run.metrics for run in runs):
         yield (
-            f"Calibration was measured by the calibration slope and intercept {cite('calibration')}, and "
-            f"clinical utility by decision curves {cite('net_benefit')}."
+            f"Calibration was measured by the calibration slope and intercept{cite(_CALIBRATION)}, and "
+            f"clinical utility by decision curves{cite(_NET_BENEFIT)}."
         )
-    if any(pair.difference.testable for analysis in analyses for pair in analysis.ranking.pairs):
+    if any("mae" in run.metrics for run in runs):
+        yield "The error of a predicted measurement was set beside that of predicting the training mean."
+    if pairs := [
+        pair for analysis in analyses for pair in analysis.ranking.pairs if pair.difference.testable
+    ]:
         yield (
-            f"AUCs on the same folds were compared by DeLong's test {cite('delong')}, with each patient as "
-            f"one cluster {cite('clusters')} and Holm's correction for all pairs {cite('holm')}."
+            f"AUCs on the same folds were compared on the recordings that both models scored, by "
+            f"{paired_test_name(*(pair.a.predictions for pair in pairs))}{cite(_DELONG)}, with each patient as "
+            f"one cluster{cite(_CLUSTERS)} and Holm's correction for all pairs{cite(_HOLM)}."
         )
     yield "A logistic regression on the share of lost signal served as a baseline."
     if any(analysis.fields is not None for analysis in analyses):
         yield (
-            f"Subgroups were formed by {_listed([_text(grouping.field) for grouping in by])}; a group with "
-            f"fewer than {FEWEST_OF_A_CLASS} patients in a class was not evaluated."
+            f"Subgroups were formed by {listed([text(field_title(each.field).lower()) for each in by])}; a group "
+            f"with fewer than {FEWEST_OF_A_CLASS} patients in a class was not evaluated."
         )
-    versions = {
-        name: _text(
-            " and ".join(sorted({run.summary["provenance"].get(f"version.{name}", "?") for run in runs}))
+
+
+def _software(runs: Sequence[FinishedRun], cite: Citations) -> str:
+    def used(name: str) -> str:
+        return text(
+            " and ".join(
+                sorted({run.summary["provenance"].get(f"version.{name}", "") for run in runs} - {""})
+            )
         )
-        for name in ("ctgexp", "python", "scikit-learn", "torch")
-    }
-    yield (
-        f"We used ctgexp {versions['ctgexp']} {cite('ctgexp')}, with Python {versions['python']}, "
-        f"scikit-learn {versions['scikit-learn']} and PyTorch {versions['torch']}."
+
+    commit = f" (commit {used('commit')})" * bool(used("commit"))
+    return (
+        f"We used ctgexp {used('ctgexp')}{commit}{cite(_CTGEXP)}, with Python {used('python')}, scikit-learn "
+        f"{used('scikit-learn')} and PyTorch {used('torch')}. The script rerun.sh repeats every analysis, with "
+        "its full settings."
     )

@@ -1,16 +1,19 @@
-"""The five tables, as a paper prints them."""
+"""The tables, as a paper prints them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
-from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS, RESAMPLES, rarest_class
-from ctgexp.report.characteristics import characteristics_table, field_title, signed
+from ctgexp.evaluation.stats.metrics import FEWEST_OF_A_CLASS, rarest_class
+from ctgexp.evaluation.stats.wording import interval_note, paired_test_name
+from ctgexp.report.characteristics import characteristics_table, field_title, level_title, signed
 from ctgexp.report.comparison import difference_cells, seed_spread
 from ctgexp.report.export.analysis import Analysis
-from ctgexp.report.export.latex import Header, LatexTable, Row
-from ctgexp.report.scorecard import ALL_TITLES, BASELINE_TITLES, with_interval
+from ctgexp.report.export.latex import Header, PrintedTable, Row
+from ctgexp.report.raters import raters_table, raters_verdict
+from ctgexp.report.scorecard import ALL_TITLES, BASELINE_TITLES, site_scorecard, with_interval
 
 _BLOCKS = (
     ("auc", "pr_auc", "tpr_at_fpr15"),
@@ -21,29 +24,41 @@ _STEPS = {
     "assessed": "Records in the data",
     "excluded": " Excluded: {}",
     "included": "Included",
+    "tested only": " Left out of training, but tested",
     "training only": " Used for training only",
     "scored": "Scored",
     "outcome": " {}",
 }
-_INTERVALS = f"In brackets, 95% intervals from {RESAMPLES:,} bootstrap draws."
+_OF_A_SITE = ("auc", "sensitivity", "specificity", "calibration_intercept")
 NO_DATA = "The records themselves were not at hand."
 
 
-def _results(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+def _intervals(analysis: Analysis) -> str:
+    return interval_note(*(run.predictions for run in analysis.names))
+
+
+def _results(analysis: Analysis, frame: pd.DataFrame) -> PrintedTable:
     rows: list[Row] = []
     for block in _BLOCKS:
         rows.append(Header(["Model", *(ALL_TITLES[name] for name in block)]))
         for run, name in analysis.names.items():
             rows.append([name, *signed(with_interval(analysis.metrics[run], metric) for metric in block)])
+            if run.kind == "recalibration":
+                before = (with_interval(run.metrics, f"uncorrected/{metric}") for metric in block)
+                rows.append([" before recalibration", *signed(before)])
         baseline = (with_interval(analysis.summary["metrics"], f"signal_loss/{metric}") for metric in block)
         rows.append([BASELINE_TITLES["signal_loss"], *signed(baseline)])
+    if measured := {run: name for run, name in analysis.names.items() if "mae" in run.metrics}:
+        rows.append(Header(["Model", "Mean absolute error", "Of predicting the mean", "R²"]))
+        for run, name in measured.items():
+            rows.append([name, *signed(with_interval(run.metrics, key) for key in ("mae", "mean/mae", "r2"))])
     counts = frame.groupby(["records", "positives"], sort=False)["name"]
     notes = [
         f"{'' if counts.ngroups == 1 else ', '.join(names) + ': '}{records:,} records, {positives:,} "
         "positive."
         for (records, positives), names in counts
     ]
-    notes += [_INTERVALS, "A dash marks what is undefined or was not measured."]
+    notes += [_intervals(analysis), "A dash marks what is undefined or was not measured."]
     notes += ["PR AUC: average precision. FPR: false positive rate. PPV: positive predictive value."]
     classes = len(analysis.summary["classes"])
     if (rarest := min(rarest_class(run.predictions, classes) for run in analysis.names)) < FEWEST_OF_A_CLASS:
@@ -53,10 +68,10 @@ def _results(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
     for run, name in analysis.names.items():
         if run.seeds:
             notes.append(f"{name}: the mean of {len(run.seeds)} seeds ({seed_spread(run)}).")
-    return LatexTable(f"Performance: {analysis.title}.", rows, [*notes, *analysis.remarks()])
+    return PrintedTable(f"Performance: {analysis.title}.", rows, [*notes, *analysis.remarks()])
 
 
-def _pairs(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+def _pairs(analysis: Analysis, frame: pd.DataFrame) -> PrintedTable:
     names, pairs = analysis.names, analysis.ranking.pairs
     rows: list[Row] = [Header(["Models", "Difference in AUC", "p", "Records"])]
     for first, against in groupby(pairs, lambda pair: pair.a):
@@ -65,39 +80,52 @@ def _pairs(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
             cells = signed(difference_cells(pair))
             rows.append([f" minus {names[pair.b]}", *cells, f"{pair.difference.records:,}"])
     notes = [
-        "Paired DeLong tests on the records that both models scored. The 95% intervals are for one pair; p "
-        "is corrected for all pairs (Holm)."
+        f"{paired_test_name(*(run.predictions for run in names))}, on the records that both models scored.",
+        "The 95% intervals are for one pair; p is corrected for all pairs (Holm).",
     ]
     if not all(pair.difference.testable for pair in pairs):
         notes.append(f"Too few: under {FEWEST_OF_A_CLASS} patients in a class.")
     notes = notes if pairs else ["No two models could be compared on these folds."]
     caption = f"Paired differences: {analysis.title}."
-    return LatexTable(caption, rows, [*notes, *analysis.ranking.unpaired, *analysis.remarks()])
+    return PrintedTable(caption, rows, [*notes, *analysis.ranking.unpaired, *analysis.remarks()])
 
 
-def _cohort(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
-    table, notes = characteristics_table(frame, analysis.summary["classes"])
+def _cohort(analysis: Analysis, frame: pd.DataFrame) -> PrintedTable:
+    table, notes = characteristics_table(frame, analysis.summary["classes"], analysis.summary["dataset"])
     rows: list[Row] = [Header(table.header), *table.rows]
     notes += [NO_DATA] * (analysis.fields is None)
-    return LatexTable(
+    return PrintedTable(
         f"The records by outcome: {analysis.title}.", rows, [*notes, *analysis.warnings.values()]
     )
 
 
-def _flow(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
-    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for name, steps in frame.groupby("name", sort=False):
-        lines = tuple(
-            (_STEPS[s["step"]].format(s["detail"]), f"{s['records']:,}") for s in steps.to_dict("records")
-        )
-        alike.setdefault(lines, []).append(str(name))
-    rows: list[Row] = [Header(["", "Records"])]
-    for lines, names in alike.items():
-        rows += [*([name] for name in names if len(alike) > 1), *lines]
-    return LatexTable(f"The flow of records: {analysis.title}.", rows, list(analysis.warnings.values()))
+def alike_flows(frame: pd.DataFrame) -> list[tuple[list[str], list[dict[str, Any]]]]:
+    """List each distinct flow, with the names of the runs that have it."""
+    alike: dict[str, tuple[list[str], list[dict[str, Any]]]] = {}
+    for name, table in frame.groupby("name", sort=False):
+        steps = table.drop(columns="name").to_dict("records")
+        alike.setdefault(str(steps), ([], steps))[0].append(str(name))
+    return list(alike.values())
 
 
-def _subgroups(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
+def by_outcome(step: Mapping[str, Any]) -> str:
+    """Word how many of a step's records are adverse, if any outcome is known."""
+    unknown = f", {step['unknown_outcome']:,} unknown" * bool(step["unknown_outcome"])
+    return f" ({step['positives']:,} adverse{unknown})" * (step["unknown_outcome"] < step["records"])
+
+
+def _flow(analysis: Analysis, frame: pd.DataFrame) -> PrintedTable:
+    alike = alike_flows(frame)
+    rows: list[Row] = [Header(["", "Records", "Adverse", "Outcome unknown"])]
+    for names, steps in alike:
+        rows += [[name] for name in names if len(alike) > 1]
+        for step in steps:
+            counts = (f"{step[key]:,}" for key in ("records", "positives", "unknown_outcome"))
+            rows.append([_STEPS[step["step"]].format(step["detail"]), *counts])
+    return PrintedTable(f"The flow of records: {analysis.title}.", rows, list(analysis.warnings.values()))
+
+
+def _subgroups(analysis: Analysis, frame: pd.DataFrame) -> PrintedTable:
     shown = ("auc", "sensitivity", "specificity")
     rows: list[Row] = [Header(["Group", "Records", "Positives", *(ALL_TITLES[name] for name in shown)])]
     for (name, field), groups in frame.groupby(["name", "field"], sort=False):
@@ -107,20 +135,45 @@ def _subgroups(analysis: Analysis, frame: pd.DataFrame) -> LatexTable:
             cells = (
                 [known["note"], "", ""] if "note" in known else [with_interval(known, m, 2) for m in shown]
             )
-            rows.append([f" {known['group']}", f"{known['records']:,}", f"{known['positives']:,}", *cells])
+            level = level_title(str(field), known["group"], analysis.summary["dataset"])
+            rows.append([f" {level}", f"{known['records']:,}", f"{known['positives']:,}", *cells])
     notes = [
-        _INTERVALS,
+        _intervals(analysis),
         f"A group needs {FEWEST_OF_A_CLASS} patients of each class. The models and thresholds are those of "
         "the whole cohort. No difference between groups is tested.",
     ]
     notes = [NO_DATA] if analysis.fields is None else notes
-    return LatexTable(f"Subgroups: {analysis.title}.", rows, [*notes, *analysis.remarks()])
+    return PrintedTable(f"Subgroups: {analysis.title}.", rows, [*notes, *analysis.remarks()])
 
 
-PRINTED: dict[str, Callable[[Analysis, pd.DataFrame], LatexTable]] = {
+def _sites(analysis: Analysis, frame: pd.DataFrame) -> PrintedTable:
+    shown = [name for name in _OF_A_SITE if all(name in run.metrics for run in analysis.names)]
+    tables = {name: site_scorecard(run, shown) for run, name in analysis.names.items()}
+    rows: list[Row] = [Header(next(iter(tables.values())).header)]
+    for name, table in tables.items():
+        rows += [[name], *([f" {row[0]}", *signed(row[1:])] for row in table.rows)]
+    notes = ["Positives: adverse records / all records.", _intervals(analysis), *analysis.remarks()]
+    return PrintedTable(f"Each held-out group: {analysis.title}.", rows, notes)
+
+
+def _raters(analysis: Analysis, frame: pd.DataFrame) -> PrintedTable:
+    rows: list[Row] = [Header(raters_table(analysis.raters[0]).header)]
+    notes = ["Each model's sensitivity is taken at the rater's specificity."]
+    for found in analysis.raters:
+        name = analysis.names[found.run]
+        rows += [[name], *([f" {row[0]}", *signed(row[1:])] for row in raters_table(found).rows)]
+        notes.append(f"{name}: {' '.join(raters_verdict(found))}")
+    caption = f"Against {analysis.raters[0].raters.title}: {analysis.title}."
+    return PrintedTable(caption, rows, [*notes, analysis.raters[0].raters.caveat, *analysis.remarks()])
+
+
+OPTIONAL = ("sites", "raters")  # they are printed only where they have rows
+PRINTED: dict[str, Callable[[Analysis, pd.DataFrame], PrintedTable]] = {
     "flow": _flow,
     "cohort": _cohort,
     "results": _results,
     "pairs": _pairs,
     "subgroups": _subgroups,
+    "sites": _sites,
+    "raters": _raters,
 }
