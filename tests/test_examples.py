@@ -1,4 +1,4 @@
-"""The examples run as notebooks, and so do the examples in the docstrings."""
+"""The examples run as notebooks, and so do those in the docstrings. That of a paper has a test of its own."""
 
 import doctest
 from importlib import import_module
@@ -9,7 +9,6 @@ import pytest
 from nbclient import NotebookClient
 
 import ctgexp
-from tests.helpers import compile_latex
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +20,9 @@ DOCUMENTED = [
 ]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(set(ROOT.glob("examples/*.py")) - {ROOT / "examples/paper.py"}), ids=lambda path: path.stem
+)
 def test_an_example_runs_as_a_notebook_and_shows_tables_and_progress(path):
     notebook, messages = jupytext.read(path), []
 
@@ -34,8 +35,6 @@ def test_an_example_runs_as_a_notebook_and_shows_tables_and_progress(path):
     assert any("<table" in message for message in messages)
     assert any("<progress" in message for message in messages)
     assert "<progress" not in str(notebook)
-    if path.stem == "paper":
-        compile_latex(Path("paper/tables.tex"))
 
 
 @pytest.mark.parametrize("module", DOCUMENTED)

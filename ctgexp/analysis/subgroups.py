@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ctgexp.analysis.finished import FinishedRun
-from ctgexp.analysis.population import is_numeric, value_text
+from ctgexp.analysis.population import is_numeric, is_year, value_text
 from ctgexp.data.fields import field_name
 from ctgexp.data.spelling import title_key
 from ctgexp.errors import InputError, name_choices
@@ -51,7 +51,7 @@ class Grouping:
                     f"--by {self.field}: it holds text, such as {text[:40]!r}. Leave the cuts out."
                 )
             found = {str(name): part.index for name, part in known.groupby(known.map(value_text))}
-        elif self.cuts or known.nunique() > _MOST_VALUES:
+        elif self.cuts or (known.nunique() > _MOST_VALUES and not is_year(known)):
             cuts = self.cuts or _thirds(known.astype(float))
             place, ends = np.searchsorted(cuts, known.astype(float), "right"), list(map(value_text, cuts))
             names = [f"< {ends[0]}", *(f"{a} to < {b}" for a, b in pairwise(ends)), f"≥ {ends[-1]}"]

@@ -97,8 +97,10 @@ def _check_outcome(target: Target, dataset: Dataset) -> None:
     known = getattr(dataset, "field_names", set)() if getattr(dataset, "citations", None) else set()
     if known and target.fields and not any(find_field(name, known) for name in target.fields):
         raise InputError(
-            f"target: this data set has no {' or '.join(target.fields)}, for {target.description}. Choose one of "
-            f"its tasks with task=NAME, or target=column target.column=NAME with one of: {', '.join(sorted(known))}."
+            f"target: this data set has no {' or '.join(target.fields)}, for "
+            f"{target.description}. Choose one of "
+            "its tasks with task=NAME, or target=column target.column=NAME with "
+            f"one of: {', '.join(sorted(known))}."
         )
 
 

@@ -1,4 +1,4 @@
-"""`rerun.sh`: the commands that repeat exported runs, and all that they were made from, in an empty folder."""
+"""`rerun.sh`: the commands that repeat exported runs, and their sources, in an empty folder."""
 
 import re
 import shlex
@@ -35,7 +35,7 @@ class _Unrepeatable(Exception):
 
 
 def rerun_files(runs: Sequence[FinishedRun], options: Sequence[str], moved: Sequence[str]) -> dict[str, str]:
-    """Give the script and its settings by file name. `options` are those of `export`; `moved` its overrides."""
+    """Give the script and its settings by file name. `options` and `moved` were given to `export`."""
     script, exported = _Script(runs, values_by_key(moved)), []
     for run in runs:
         try:

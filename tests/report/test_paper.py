@@ -18,14 +18,13 @@ from sklearn.preprocessing import StandardScaler
 
 import ctgexp
 from ctgexp.analysis.population import characteristics
-from ctgexp.config.build import build
 from ctgexp.config.choices import group_choices
 from ctgexp.config.live import describe
 from ctgexp.report.characteristics import characteristics_table
 from ctgexp.report.export import components
 from ctgexp.report.export.figures import _forest
 from ctgexp.report.forest import Line
-from tests.helpers import SMALL, config_of
+from tests.helpers import SMALL, compile_latex, config_of
 
 ROOT = Path(__file__).parents[2]
 # The script's commands in one process, which saves importing the libraries for each.
@@ -45,7 +44,9 @@ def rerun(script, folder, monkeypatch):
     Path(folder).mkdir()
     monkeypatch.chdir(folder)
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
-    recorder = 'ctgexp() { printf "%s\\t" "$@" >> ../commands; echo >> ../commands; }; export -f ctgexp; bash "$0"'
+    recorder = (
+        'ctgexp() { printf "%s\\t" "$@" >> ../commands; echo >> ../commands; }; export -f ctgexp; bash "$0"'
+    )
     said = subprocess.run(["bash", "-c", recorder, script], check=True, capture_output=True, text=True).stderr
     if Path("../commands").exists():
         subprocess.run([sys.executable, "-c", _SERVER, "../commands"], check=True, env=os.environ)
@@ -64,10 +65,19 @@ def test_the_example_goes_from_two_sites_to_a_paper_that_can_be_repeated(no_figu
     assert band[["records", "positives"]].values.tolist() == [[outcomes.eval("7.2 <= pH < 7.24").sum(), 0]]
 
     facts = ("7.20 <= pH < 7.24 were excluded", "start of the second stage", "holding out each site in turn")
-    facts += ("had been trained, as North, on 70 recordings", "We recalibrated it", "C was tuned in inner folds")
+    facts += (
+        "had been trained, as North, on 70 recordings",
+        "We recalibrated it",
+        "C was tuned in inner folds",
+    )
     assert [fact for fact in facts if fact not in paper.methods] == []
     assert [word for word in ("_target_", "PhEnsemble", "None", "nan ") if word in paper.methods] == []
-    cells = {cell.text for table in docx.Document("paper/tables.docx").tables for row in table.rows for cell in row.cells}
+    cells = {
+        cell.text
+        for table in docx.Document("paper/tables.docx").tables
+        for row in table.rows
+        for cell in row.cells
+    }
     assert {"2019", "North", "before recalibration", "Pooled"} <= cells
     assert set(paper.subgroups["group"]) == {"2018", "2019", "2020", "2021"}
     for path in Path("paper").glob("*.png"):
@@ -78,6 +88,7 @@ def test_the_example_goes_from_two_sites_to_a_paper_that_can_be_repeated(no_figu
     first = pd.read_csv("paper/results.csv").drop(columns="run_id")
     rerun("paper/rerun.sh", "empty", monkeypatch)
     pd.testing.assert_frame_equal(pd.read_csv("rerun-paper/results.csv").drop(columns="run_id"), first)
+    compile_latex(Path("rerun-paper/tables.tex"))
 
 
 @pytest.mark.slow
@@ -91,16 +102,23 @@ def test_the_script_repeats_what_a_run_was_made_from_and_names_what_it_cannot(no
     records = list(ctgexp.load_cohort(*SMALL).records)
     in_memory = ctgexp.evaluate(None, "model=svm", *SMALL[2:], "name=memory", dataset=records)
     ctgexp.export(both, outside, in_memory, to="paper")
-    assert "memory is not repeated: it was given Python objects" in rerun("paper/rerun.sh", "empty", monkeypatch)
+    assert "memory is not repeated: it was given Python objects" in rerun(
+        "paper/rerun.sh", "empty", monkeypatch
+    )
     again = pd.read_csv("rerun-paper/results.csv").set_index("name")["auc"].to_dict()
     assert again == pytest.approx({run.name: run.metrics["auc"] for run in (both, outside)})
     assert not Path("hacked").exists()
 
 
 def test_an_estimator_is_put_into_words():
-    search = GridSearchCV(make_pipeline(StandardScaler(), LogisticRegression(max_iter=500)), {"C": [1, 2]}, cv=3)
+    search = GridSearchCV(
+        make_pipeline(StandardScaler(), LogisticRegression(max_iter=500)), {"C": [1, 2]}, cv=3
+    )
     assert components.model_words(describe(search)) == "logistic regression, after standardisation"
-    assert components.model_words(describe(ExtraTreesClassifier(7))) == "an extra trees classifier (n estimators 7)"
+    assert (
+        components.model_words(describe(ExtraTreesClassifier(7)))
+        == "an extra trees classifier (n estimators 7)"
+    )
     tuned = {"logisticregression__C": [0.001] * 5, "k": [3, 5, 3]}
     assert list(components.tuning_sentences(tuned)) == [
         "C was tuned in inner folds, and all five folds chose 0.001.",
@@ -119,7 +137,9 @@ def test_every_model_encoder_and_cleaning_of_ours_has_its_words():
 
 
 def test_codes_have_their_names_and_years_are_counted():
-    fields = pd.DataFrame({"delivery_type": [1.0, 2] * 5, "sex": [1.0, 2] * 5, "year": list(range(2015, 2020)) * 2})
+    fields = pd.DataFrame(
+        {"delivery_type": [1.0, 2] * 5, "sex": [1.0, 2] * 5, "year": list(range(2015, 2020)) * 2}
+    )
     frame = characteristics(fields, pd.Series([0, 1] * 5), ["normal", "adverse"])
     table, notes = characteristics_table(frame, ["normal", "adverse"], "ctu_uhb")
     assert {" vaginal", " caesarean", " code 1", " 2019"} <= {row[0] for row in table.rows}
@@ -137,5 +157,7 @@ def test_raters_are_exported(no_figures):
     run = ctgexp.evaluate(None, "model=svm", *SMALL, track=False)
     grades = run.predictions[["record", "label"]].rename(columns={"label": "grade"}).assign(rater="oracle")
     found = ctgexp.export(run, to="paper", raters=grades)
-    assert pd.read_csv("paper/raters.csv")[["rater", "sensitivity", "specificity"]].values.tolist() == [["oracle", 1, 1]]
+    assert pd.read_csv("paper/raters.csv")[["rater", "sensitivity", "specificity"]].values.tolist() == [
+        ["oracle", 1, 1]
+    ]
     assert (Path("paper/raters.pdf").is_file(), "specificity" in found.methods) == (True, True)

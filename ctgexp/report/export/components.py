@@ -1,4 +1,4 @@
-"""A run's cleaning, inputs and model in words that a clinician can read. The full settings go with `rerun.sh`."""
+"""A run's cleaning, inputs and model in words that a clinician can read."""
 
 import inspect
 import re
@@ -41,16 +41,20 @@ _OURS = {
     "Persistence": "persistence spectra of {size} pixels",
     "Trace": "pictures of the trace of {size} pixels",
     "Stack": "a stack of images of the trace",
-    "PhEnsemble": "an ensemble of support vector regressions and randomised trees that predicts the measurement "
+    "PhEnsemble": "an ensemble of support vector regressions and randomised "
+    "trees that predicts the measurement "
     "behind the outcome, calibrated into a probability",
-    "PhGuarded": "an ensemble of support vector regressions and randomised trees that predicts the measurement "
-    "behind the outcome, calibrated into a probability, and raised to a floor where the trace is pathological",
+    "PhGuarded": "an ensemble of support vector regressions and randomised "
+    "trees that predicts the measurement "
+    "behind the outcome, calibrated into a probability, and raised to a "
+    "floor where the trace is pathological",
     "Guideline": "the FIGO 2015 class, with no learning",
     "Svm": "a support vector machine with a penalty C of {c}",
     "RandomForest": "a random forest",
     "DecisionTree": "a decision tree",
     "Ann": "a multilayer perceptron",
-    "AnoGan": "a generative adversarial network that learned from normal records alone, and scored each by how "
+    "AnoGan": "a generative adversarial network that learned from normal "
+    "records alone, and scored each by how "
     "badly it could redraw it",
     "CapsNet": "a capsule network",
     "Cnn8": "an eight-layer convolutional network",
@@ -138,7 +142,10 @@ def model_words(node: Node) -> str:
         *before, last = (step for _, step in node["steps"] if isinstance(step, Mapping))
         return model_words(last) + f", after {listed([words_for(step) for step in before])}" * bool(before)
     if node.get("estimators"):
-        return f"a combination of {listed([model_words(each) for _, each in node['estimators'] if each != 'drop'])}"
+        return (
+            "a combination of "
+            f"{listed([model_words(each) for _, each in node['estimators'] if each != 'drop'])}"
+        )
     if "backbone" in node:
         start = {False: "at random weights", "auto": "pretrained if possible"}.get(
             node.get("pretrained", 0), "pretrained"
@@ -169,7 +176,10 @@ def training_sentences(config: Node) -> Iterator[str]:
     if "batch_size" in model and (epochs := config.get("trainer", {}).get("max_epochs")):
         aim = " to predict the measurement behind the outcome" * (model.get("objective") == "measurement")
         rate = f", at a learning rate of {text(model['lr'])}" if "lr" in model else ""
-        yield f"It was trained{aim} for at most {text(epochs)} epochs, in batches of {text(model['batch_size'])}{rate}."
+        yield (
+            f"It was trained{aim} for at most {text(epochs)} epochs, in batches "
+            f"of {text(model['batch_size'])}{rate}."
+        )
     if isinstance(members := model.get("members"), int) and members > 1:
         yield sentence(f"{spelled(members)} such networks were averaged")
     if "backbone" not in model and model.get("pretrained"):
@@ -188,7 +198,10 @@ def tuning_sentences(tuned: Mapping[str, list[Any]]) -> Iterator[str]:
         what = f"{'C' if title == 'c' else text(title)} was tuned in inner folds"
         if len(counts) == 1:
             total = counts.total()
-            yield f"{what}, and {f'all {spelled(total)} folds' if total > 1 else 'the search'} chose {min(counts)}."
+            yield (
+                f"{what}, and "
+                f"{f'all {spelled(total)} folds' if total > 1 else 'the search'} chose {min(counts)}."
+            )
         elif counts:
             each = [f"{value} in {spelled(count)}" for value, count in counts.most_common()]
             yield f"{what}, and was {listed(each)} of the {spelled(counts.total())} folds."
@@ -208,4 +221,7 @@ def preparation(config: Node) -> str:
         span = f"up to {window['count']} windows of {window['minutes']} minutes ({apart} apart), the last"
     end = f"{window['end_minutes']} minutes before" if "end_minutes" in window else "at"
     padded = ", padded where a recording was shorter" * ("pad" in window)
-    return f"{listed(facts) or 'the signal was not cleaned'}. The input was {span} ending {end} the last valid sample{padded}"
+    return (
+        f"{listed(facts) or 'the signal was not cleaned'}. The input was {span} "
+        f"ending {end} the last valid sample{padded}"
+    )

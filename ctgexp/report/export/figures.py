@@ -251,10 +251,8 @@ def _subgroup_lines(analysis: Analysis, table: pd.DataFrame) -> Iterator[Line]:
         for field, groups in table[table["name"] == name].groupby("field", sort=False):
             yield Line(field_title(str(field)))
             for _, row in groups.iterrows():
-                text, known = (
-                    f"  {level_title(str(field), row['group'], analysis.summary['dataset'])} ({row['positives']:,}/{row['records']:,})",
-                    row.dropna().to_dict(),
-                )
+                level = level_title(str(field), row["group"], analysis.summary["dataset"])
+                text, known = f"  {level} ({row['positives']:,}/{row['records']:,})", row.dropna().to_dict()
                 yield Line(
                     text,
                     estimate_of(known, "auc") if "auc" in known else None,

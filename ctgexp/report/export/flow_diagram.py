@@ -28,7 +28,7 @@ class _Panel:
 
 
 def flow_figures(flows: Sequence[tuple[Sequence[str], pd.DataFrame]], tallest: float) -> Iterator[Figure]:
-    """Draw each distinct flow of each analysis, given with its headings, in two columns and on as few pages."""
+    """Draw each distinct flow of each analysis, under its headings, in two columns on each page."""
     panels = []
     for headings, frame in flows:
         alike = alike_flows(frame)

@@ -28,7 +28,8 @@ _CALIBRATION = (
     "predictive analytics. BMC Med. 2019;17:230."
 )
 _NET_BENEFIT = (
-    "Vickers AJ, Elkin EB. Decision curve analysis: a novel method for evaluating prediction models. Med Decis "
+    "Vickers AJ, Elkin EB. Decision curve analysis: a novel method for "
+    "evaluating prediction models. Med Decis "
     "Making. 2006;26(6):565–574."
 )
 _DELONG = (
@@ -109,7 +110,10 @@ def _data(analysis: Analysis, cite: Citations) -> Iterator[str]:
 
 
 def _counts(run: FinishedRun) -> str:
-    included = f"{run.summary['n_records']:,} recordings were included, {run.summary['n_positive']:,} of them adverse"
+    included = (
+        f"{run.summary['n_records']:,} recordings were included, "
+        f"{run.summary['n_positive']:,} of them adverse"
+    )
     reasons = []
     for row in flow(run).query("step == 'excluded'").to_dict("records"):
         known = row["unknown_outcome"] < row["records"]
@@ -124,7 +128,10 @@ def _counts(run: FinishedRun) -> str:
 def _protocol(analysis: Analysis) -> Iterator[str]:
     runs = analysis.ranking.runs
     if runs[0].is_external:
-        yield "This was an external validation: the models and their thresholds were used as they had been saved."
+        yield (
+            "This was an external validation: the models and their thresholds "
+            "were used as they had been saved."
+        )
         return
     yield f"Evaluation was by {_split(runs[0])}."
     if task := next(filter(None, (run.summary.get("task") for run in runs)), None):
@@ -141,16 +148,25 @@ def _protocol(analysis: Analysis) -> Iterator[str]:
             if len(sound) == len(runs)
             else f"For {listed([text(analysis.names[r]) for r in sound])}, any"
         )
-        yield f"{which} scaling, imputation, resampling, calibration and threshold was fitted on the training side alone."
+        yield (
+            f"{which} scaling, imputation, resampling, calibration and threshold "
+            "was fitted on the training side alone."
+        )
 
 
 def _split(run: FinishedRun) -> str:
     rows, cv, sites = run.members[0].predictions, run.config.get("cv") or {}, run.summary.get("fold_titles")
     repeats, folds = rows["repeat"].nunique(), rows["fold"].nunique()
     if sites:
-        return f"holding out each {text(cv.get('by', 'site'))} in turn ({listed([*map(text, sites)])}), and training on the others"
+        return (
+            f"holding out each {text(cv.get('by', 'site'))} in turn "
+            f"({listed([*map(text, sites)])}), and training on the others"
+        )
     if "test_from" in cv:
-        return f"training on the recordings before {text(cv['by'])} {text(cv['test_from'])}, and testing on those from then on"
+        return (
+            f"training on the recordings before {text(cv['by'])} "
+            f"{text(cv['test_from'])}, and testing on those from then on"
+        )
     unit = (
         "image"
         if run.summary["leaky"]
@@ -162,7 +178,10 @@ def _split(run: FinishedRun) -> str:
     if "path" in cv:
         how = f"a given split with {spelled(folds)} test fold{'s' * (folds > 1)}"
     elif folds == 1:
-        how = f"a stratified hold-out of {rows.query('repeat == 0')['record'].nunique():,} recordings, split by {unit}"
+        how = (
+            "a stratified hold-out of "
+            f"{rows.query('repeat == 0')['record'].nunique():,} recordings, split by {unit}"
+        )
     seed = f" (seed {text(cv['seed'])})" if "seed" in cv and "path" not in cv else ""
     return how + f" and repeated {spelled(repeats)} times" * (repeats > 1) + seed
 
@@ -189,7 +208,10 @@ def _model(run: FinishedRun, cite: Citations) -> Iterator[str]:
     if run.kind == "import":
         yield "was given as a table of scores" + f", and {_THRESHOLD}" * ("sensitivity" in run.metrics) + "."
     elif run.kind == "reference":
-        yield f"was taken from the predictions that ship with ctgexp ({text(run.summary['reference']['title'].replace('`', ''))})."
+        yield (
+            "was taken from the predictions that ship with ctgexp "
+            f"({text(run.summary['reference']['title'].replace('`', ''))})."
+        )
     elif "blends" in config:
         parts = listed([text(name) for name in config["blends"]["names"]])
         yield f"was the unweighted mean of {parts}" + f", and {_THRESHOLD}" * (not run.is_external) + "."
@@ -203,9 +225,15 @@ def _model(run: FinishedRun, cite: Citations) -> Iterator[str]:
         yield from training_sentences(config)
         yield from tuning_sentences(run.summary.get("tuned", {}))
         if paper := config.get("paper"):
-            yield f"It followed a published method{cite(paper['citation'])}, but for the deviations that its report lists."
+            yield (
+                f"It followed a published method{cite(paper['citation'])}, but for "
+                "the deviations that its report lists."
+            )
         if run.seeds:
-            yield f"Its metrics are the mean over the seeds {listed([str(member.seed) for member in run.members])}."
+            yield (
+                "Its metrics are the mean over the seeds "
+                f"{listed([str(member.seed) for member in run.members])}."
+            )
 
 
 def _saved_model(run: FinishedRun, used: Mapping[str, Any], cite: Citations) -> Iterator[str]:
@@ -217,17 +245,23 @@ def _saved_model(run: FinishedRun, used: Mapping[str, Any], cite: Citations) -> 
             f", {facts['positives']:,} of them with {text(facts['target'])}" if facts.get("positives") else ""
         )
         design = listed(_design(facts.get("design") or {}))
-        yield f"It had been trained, as {name}, on {count} from {_source(facts, cite)}{adverse}{f'; {design}' * bool(design)}."
+        yield (
+            f"It had been trained, as {name}, on {count} from "
+            f"{_source(facts, cite)}{adverse}{f'; {design}' * bool(design)}."
+        )
     else:
         yield f"It had been trained as {name}, whose files do not name the training data: add that here."
     yield "Its score was the mean of that run's fold models, none of which was trained again."
     for earlier in used.get("recalibrations", ()):
-        yield f"It had then been recalibrated, as {text(earlier['name'])}, on {_source(earlier['data'], cite)}."
+        yield (
+            f"It had then been recalibrated, as {text(earlier['name'])}, on {_source(earlier['data'], cite)}."
+        )
     if run.kind == "recalibration":
         fit = [run.metrics[f"recalibration/{key}"] for key in ("intercept", "slope", "threshold")]
         yield (
             "We recalibrated it by logistic regression of the outcome on the logit of its score, and set its "
-            "threshold to the share of adverse outcomes. On all recordings this gave an intercept of {:z.2f}, a "
+            "threshold to the share of adverse outcomes. On all recordings "
+            "this gave an intercept of {:z.2f}, a "
             "slope of {:.2f} and a threshold of {:.3f}. Performance after recalibration was cross-validated."
         ).format(*fit)
 
@@ -254,13 +288,15 @@ def _statistics(analyses: Sequence[Analysis], by: Sequence[Grouping], cite: Cita
     ]:
         yield (
             f"AUCs on the same folds were compared on the recordings that both models scored, by "
-            f"{paired_test_name(*(pair.a.predictions for pair in pairs))}{cite(_DELONG)}, with each patient as "
+            f"{paired_test_name(*(pair.a.predictions for pair in pairs))}{cite(_DELONG)}, "
+            "with each patient as "
             f"one cluster{cite(_CLUSTERS)} and Holm's correction for all pairs{cite(_HOLM)}."
         )
     yield "A logistic regression on the share of lost signal served as a baseline."
     if any(analysis.fields is not None for analysis in analyses):
         yield (
-            f"Subgroups were formed by {listed([text(field_title(each.field).lower()) for each in by])}; a group "
+            "Subgroups were formed by "
+            f"{listed([text(field_title(each.field).lower()) for each in by])}; a group "
             f"with fewer than {FEWEST_OF_A_CLASS} patients in a class was not evaluated."
         )
 
@@ -276,6 +312,7 @@ def _software(runs: Sequence[FinishedRun], cite: Citations) -> str:
     commit = f" (commit {used('commit')})" * bool(used("commit"))
     return (
         f"We used ctgexp {used('ctgexp')}{commit}{cite(_CTGEXP)}, with Python {used('python')}, scikit-learn "
-        f"{used('scikit-learn')} and PyTorch {used('torch')}. The script rerun.sh repeats every analysis, with "
+        f"{used('scikit-learn')} and PyTorch {used('torch')}. The script "
+        "rerun.sh repeats every analysis, with "
         "its full settings."
     )

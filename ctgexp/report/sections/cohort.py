@@ -16,7 +16,7 @@ def section(run: RunInfo) -> Section:
     fields = field_table([entry for entry, _ in included])
     labels, classes = pd.Series([label for _, label in included], fields.index), testbed.outcomes.classes
     frame = characteristics(fields[fields.columns.intersection(_FIELDS)], labels, classes)
-    table, notes = characteristics_table(frame, classes)
+    table, notes = characteristics_table(frame, classes, testbed.cohort.name)
     tables = [table]
     if testbed.excluded:
         folded = f"The {len(testbed.excluded):,} excluded records" if len(testbed.excluded) > 12 else None
