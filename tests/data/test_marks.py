@@ -62,6 +62,7 @@ def test_grades_that_would_have_to_be_guessed_are_refused(grades, message):
         ("record,rater,grade,format\na,A,normal,2", "format 2, and this ctgexp reads up to 1"),
         ("record,kind,start_s,end_s,format\na,contraction,1,9,2", "format 2"),
         ("record,rater,grade\na,,normal", "row 2, record a: it names no rater"),
+        ("record,rater,grade\n,A,normal\nb,A,suspicious", "row 2: it has values, but no record"),
         ("record,rater,opinion\na,A,normal", "--grade-column"),
         ("record,pH,apgar5\na,7.1,9", "A table of grades has record, rater and grade"),
         ("record,kind,start,end\na,contraction,1,2", "in seconds"),

@@ -67,7 +67,10 @@ def open_rater_rows(source: Path | pd.DataFrame, name: str) -> RaterRows:
             ) from None
         only_rater = source.absolute().parent.name if source.name in (GRADES, EVENTS) else source.stem
     table = RaterRows(raw, None, only_rater)
-    table.refuse([f"{row.where}: {row.problem}" for row in raw.rows if row.problem])
+    # A first row of words with no record looks like units, unless the other rows hold the same words.
+    words = {word_of(cell) for row in raw.rows for cell in row.cells} - {""} if raw.units else set()
+    strays = [row for row in raw.units if words.intersection(map(word_of, row.cells))]
+    table.refuse([f"{row.where}: {row.problem}" for row in (*strays, *raw.rows) if row.problem])
     if (at := table.find("format")) is not None:
         newest = max((parse_number(cell) or 0 for cell in raw.column(at)), default=0)
         if newest > FORMAT:
