@@ -169,4 +169,8 @@ def finished_runs(runs: Sequence[Any]) -> list[FinishedRun]:
     from ctgexp.tracking.finished import load_runs
 
     # In one call, so that a reference learns its task from the other runs.
-    return [*held, *load_runs([str(run) for run in runs if not isinstance(run, RunResult)], beside=held)]
+    found = load_runs([str(run) for run in runs if not isinstance(run, RunResult)], beside=held)
+    for position, run in enumerate(runs):  # the order that was given breaks ties
+        if isinstance(run, RunResult):
+            found.insert(position, run._finished)
+    return found
