@@ -10,6 +10,7 @@ from ctgexp.data.readers import SUFFIXES
 from ctgexp.data.readers.options import OPTION_NAMES, ReadOptions
 from ctgexp.data.record import Record
 from ctgexp.errors import InputError, SettingError
+from ctgexp.system.imports import collector_paused
 from ctgexp.viewer.files import Files, wfdb_header
 from ctgexp.viewer.source import Records, Source
 
@@ -45,7 +46,10 @@ def open_sources(
         recordings = [file for file in files if not (table and file.resolve() == table.resolve())]
         sources.append(Files.of_paths(recordings or files, table if recordings else None, options))
     with ExitStack() as stack:
-        yield sources + (_runs(stack, others, trust_code, dataset) if others else [])
+        if others:
+            with collector_paused():  # this is where scikit-learn and MLflow are imported
+                sources += _runs(stack, others, trust_code, dataset)
+        yield sources
 
 
 def _is_run(folder: Path) -> bool:

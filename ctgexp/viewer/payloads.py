@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from ctgexp.data.fields import field_name, number
+from ctgexp.data.fields import may_name_patients, number
 from ctgexp.data.record import Record
 from ctgexp.errors import UnusableRecord
 from ctgexp.interpretation.review import GUIDELINES, review
@@ -18,6 +18,7 @@ from ctgexp.viewer.source import Json, Opened
 
 _STEPS, _MISSING = 20, -32768  # static/signals.js undoes this. A monitor's quarters of a beat stay exact
 _LONG_GAP_S = 120
+_names_patient = cache(may_name_patients)  # it is asked of each field of each record
 
 
 def signals(record: Record) -> Json:
@@ -41,13 +42,8 @@ def trace(opened: Opened) -> Json:
     }
 
 
-@cache
-def _names_patient(title: str) -> bool:
-    return field_name(title) == "patient"
-
-
 def facts(record: Record) -> Json:
-    """Give what the list shows of a recording. The patient's number stays out of the page."""
+    """Give what the list shows of a recording. What may name the patient stays out of the page."""
     fields: Json = {}
     for name, value in record.meta.items():
         if _names_patient(str(name)):

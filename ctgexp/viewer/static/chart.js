@@ -49,14 +49,14 @@ function drawTrace(pen, view, trace, reading) {
   const recolour = (spans, ink) => {
     for (const { start_s, end_s } of spans) {
       const [from, to] = [Math.max(start_s, view.start), Math.min(end_s, view.end)];
-      curve(pen, trace.fhr, view, view.fhr, ink, { from, to, width: 1.5 });
+      curve(pen, trace.fhr, view, view.fhr, ink, { from, to, width: 1.25 });
     }
   };
   if (isOn("classes")) overlays.drawClasses(pen, view);
   if (isOn("events")) overlays.shadeUnusableUc(pen, view);
   overlays.shadeEvents(pen, view, events);
   if (isOn("baseline") && reading?.baseline)
-    curve(pen, reading.baseline, view, view.fhr, "baseline", { width: 1.75 });
+    curve(pen, reading.baseline, view, view.fhr, "baseline", { width: 1.5 });
   if (isOn("maternal")) curve(pen, trace.mhr, view, view.fhr, "maternal");
   if (trace.uc) curve(pen, trace.uc, view, view.uc, "ink");
   if (trace.fhr) {

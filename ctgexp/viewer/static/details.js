@@ -68,7 +68,6 @@ function readingOf(segment) {
     segment.baseline !== null && `baseline ${segment.baseline} bpm`,
     segment.variability && `${segment.variability} variability`,
     segment.contractions !== null && plural(segment.contractions, "contraction"),
-    ...segment.notes,
   ].filter(Boolean);
   const level =
     segment.jsog_level && `JSOG level ${segment.jsog_at_least ? "at least " : ""}${segment.jsog_level}`;
@@ -82,7 +81,13 @@ function readingOf(segment) {
   });
   const rest = [level, measures.join("; ")].filter(Boolean).join(": ");
   const title = `Reading, ${clock(segment.start_s)}–${clock(segment.end_s)}`;
-  return section("reading", title, classes, rest && make("p", null, `${capital(rest)}.`));
+  const sentences = [rest, segment.notes.join("; ")].filter(Boolean);
+  return section(
+    "reading",
+    title,
+    classes,
+    sentences.map((text) => make("p", null, `${capital(text)}.`)),
+  );
 }
 
 function opinion({ rater, grade, note, events, events_marked }) {

@@ -94,10 +94,9 @@ export function drawClasses(pen, view) {
       const level = `JSOG ${segment.jsog_at_least ? "≥ " : ""}${segment.jsog_level}`;
       write(pen, level, x + used + 8, top + 13, { ink: `${name}-ink`, room: room - used - 8 });
     }
-    write(pen, capital([...segment.notes, ...segment[`${key}_reasons`]].join(" · ")), x, top + 28, {
-      ink: "text",
-      room,
-    });
+    const reasons = segment[`${key}_reasons`];
+    const words = name === "normal" ? [...segment.notes, ...reasons] : [...reasons, ...segment.notes];
+    write(pen, capital(words.join(" · ")), x, top + 28, { ink: "text", room });
   }
 }
 

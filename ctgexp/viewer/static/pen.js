@@ -54,15 +54,15 @@ export function curve(
 ) {
   const together = Math.max(1, Math.floor(fs / view.perSecond / devicePixelRatio));
   const last = Math.min(values.length, Math.ceil(to * fs) + 1);
+  const path = new Path2D();
   let down = false;
   const reach = (index) => {
     const x = view.x(index / fs);
     const y = lane.y(Math.min(lane.high, Math.max(lane.low, values[index])));
-    if (!down) pen.moveTo(x - 0.4, y); // so that a lone sample shows
-    pen.lineTo(x, y);
+    if (!down) path.moveTo(x - 0.4, y); // so that a lone sample shows
+    path.lineTo(x, y);
     down = true;
   };
-  pen.beginPath();
   for (let i = Math.max(0, Math.floor(from * fs)); i < last;) {
     if (Number.isNaN(values[i])) {
       down = false;
@@ -79,7 +79,25 @@ export function curve(
     reach(Math.min(low, high));
     if (low !== high) reach(Math.max(low, high));
   }
-  stroke(pen, ink, width);
+  thicken(pen, path, ink, width);
+}
+
+/** Stroke a path as lines of one screen pixel, side by side. Without a GPU, a wider one takes ten times as long. */
+function thicken(pen, path, ink, width) {
+  const pixel = 1 / devicePixelRatio;
+  const lines = Math.max(1, Math.round(width / pixel));
+  Object.assign(pen, { strokeStyle: colour(ink), lineWidth: pixel });
+  pen.setLineDash([]);
+  const at = (x, y) => {
+    pen.save();
+    pen.translate((x - (lines - 1) / 2) * pixel, (y - (lines - 1) / 2) * pixel);
+    pen.stroke(path);
+    pen.restore();
+  };
+  for (let i = 0; i < lines; i++) {
+    at(i, i);
+    if (2 * i !== lines - 1) at(i, lines - 1 - i);
+  }
 }
 
 export function stroke(pen, ink, width = 1, dashes = []) {

@@ -24,7 +24,6 @@ export const FILTERS = {
   false_alarm: ["False alarms", (row) => row.call === "false_alarm"],
   left_out: ["Left out", (row) => row.left_out],
   ungraded: ["To grade", (row) => state.session.rater && !row.problem && !gradeOf(row)],
-  graded: ["Graded", gradeOf],
   problem: ["Unreadable", (row) => row.problem],
 };
 

@@ -40,11 +40,11 @@ export async function open(row) {
   const ahead = (name) => neighbour(1) && cached(neighbour(1), name).catch(() => {});
   const steps = [
     () => has("reading") && show("reading"),
-    () => ahead("trace"),
     () => has("reading") && ahead("reading"),
     () => has("scores") && new Promise((resolve) => setTimeout(resolve, LINGER_MS)),
     () => has("scores") && show("scores"),
   ];
+  ahead("trace");
   if (has("raters")) show("raters", ({ key }, name) => part(key, name));
   // One slow request at a time, so that skipping through the list leaves no queue behind it.
   for (const step of steps) slowWork = slowWork.then(() => stale() || step());
