@@ -6,6 +6,7 @@ from typing import Any
 from ctgexp.data.ctu_uhb import Auto, CtuUhb
 from ctgexp.data.folder import Folder
 from ctgexp.data.gate import admit
+from ctgexp.data.jnu_ctg import JnuCtg
 from ctgexp.data.readers.options import DEFAULTS, OPTION_NAMES, ReadOptions
 from ctgexp.data.simulated import Simulated
 from ctgexp.viewer.files import Files
@@ -22,6 +23,9 @@ def dataset_source(dataset: Any, simulated_ids: Sequence[str] = ()) -> Source:
     if isinstance(dataset, Folder):
         settings = {name: getattr(dataset, name) for name in OPTION_NAMES}
         return Files.of_folder(dataset, ReadOptions(spelling="setting", **settings))
+    if isinstance(dataset, JnuCtg):
+        ids, read = dataset.unread()
+        return Records("JNU-CTG", in_natural_order(ids), read)
     cohort = admit(dataset)
     source = Records(cohort.name, in_natural_order(entry.id for entry in cohort.entries), cohort.read)
     source.notices = [notice.text for notice in cohort.notices]

@@ -12,12 +12,10 @@ from ctgexp.data.record import Record
 from ctgexp.errors import UnusableRecord
 from ctgexp.interpretation.review import GUIDELINES, review
 from ctgexp.report import reading_text
-from ctgexp.signal.gaps import long_gaps
 from ctgexp.types import Signal
 from ctgexp.viewer.source import Json, Opened
 
 _STEPS, _MISSING = 20, -32768  # static/signals.js undoes this. A monitor's quarters of a beat stay exact
-_LONG_GAP_S = 120
 _names_patient = cache(may_name_patients)  # it is asked of each field of each record
 
 
@@ -65,12 +63,8 @@ def reading(record: Record) -> Json:
         found = review(record)
     except UnusableRecord as error:
         return {"note": f"This recording has no reading: {error}."}
-    baseline = np.where(long_gaps(found.trace.fhr, 1, _LONG_GAP_S), np.nan, found.trace.baseline)
-    for segment in found.segments:
-        if segment.baseline is None:  # a line would claim what the signal does not show
-            baseline[int(segment.start_s) : int(segment.end_s)] = np.nan
     return found.as_json() | {
-        "baseline": _packed(baseline),
+        "baseline": _packed(found.shown_baseline),
         "cautions": list(reading_text.cautions(found)),
         "guidelines": [
             {"key": each.key, "title": f"{each.title} {each.edition}", "classes": each.classes}

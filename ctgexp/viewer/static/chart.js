@@ -55,6 +55,11 @@ function drawTrace(pen, view, trace, reading) {
   if (isOn("classes")) overlays.drawClasses(pen, view);
   if (isOn("events")) overlays.shadeUnusableUc(pen, view);
   overlays.shadeEvents(pen, view, events);
+  // Before the signals, so that no label hides a nadir.
+  if (isOn("second_stage"))
+    overlays.drawMoment(pen, view, trace.second_stage_s, "Second stage", view.fhr.bottom - 12);
+  const cut = trace.cut_s != null && isOn("scores");
+  if (cut) overlays.drawMoment(pen, view, trace.cut_s, "Not seen by the model", view.fhr.bottom - 30);
   if (isOn("baseline") && reading?.baseline)
     curve(pen, reading.baseline, view, view.fhr, "baseline", { width: 1.5 });
   if (isOn("maternal")) curve(pen, trace.mhr, view, view.fhr, "maternal");
@@ -69,12 +74,7 @@ function drawTrace(pen, view, trace, reading) {
   }
   overlays.labelEvents(pen, view, events);
   overlays.veil(pen, view, trace.seconds, 0.75);
-  if (trace.cut_s != null && isOn("scores")) {
-    overlays.veil(pen, view, trace.cut_s, 0.45);
-    overlays.drawMoment(pen, view, trace.cut_s, "Not seen by the model", view.fhr.bottom - 30);
-  }
-  if (isOn("second_stage"))
-    overlays.drawMoment(pen, view, trace.second_stage_s, "Second stage", view.fhr.bottom - 12);
+  if (cut) overlays.veil(pen, view, trace.cut_s, 0.4);
   const active = state.draft?.event ?? state.selected;
   if (active) overlays.drawSelection(pen, view, active);
 }
