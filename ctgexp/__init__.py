@@ -11,14 +11,21 @@ from typing import TYPE_CHECKING, Any
 from ctgexp._moved import FormerPaths
 
 if TYPE_CHECKING:
+    from ctgexp.api.agreement import agreement
+    from ctgexp.api.benchmarking import benchmark
     from ctgexp.api.data import features, folds, load_cohort
     from ctgexp.api.evaluation import compare, evaluate, evaluate_predictions, run
     from ctgexp.api.exporting import export
     from ctgexp.api.finished_runs import blend, timeline
+    from ctgexp.api.parameters import parameters
     from ctgexp.api.pretraining import pretrain
+    from ctgexp.api.probing import probe
+    from ctgexp.api.recalibration import recalibrate, validate
     from ctgexp.api.recordings import encode, load_model, read
+    from ctgexp.api.viewing import view
     from ctgexp.data.record import Record
     from ctgexp.errors import InputError
+    from ctgexp.evaluation.stats.sample_size import sample_size
 
 sys.meta_path.insert(0, FormerPaths())
 

@@ -1,8 +1,8 @@
 # %% [markdown]
 # # From a two-site folder to a paper
 #
-# One study with an excluded band of pH, a first-stage analysis, a held-out site and a recalibration. The folder
-# here is filled with simulated births, so its figures mean nothing: point `DATA` at your own.
+# One study with an excluded band of pH, a first-stage analysis, a held-out site and a recalibration.
+# The folder here is filled with simulated births, so its figures mean nothing: use your own.
 
 # %%
 from pathlib import Path
@@ -42,8 +42,8 @@ north = ctgexp.evaluate(None, *MODEL, "cv.folds=3", "name=North", "cohort.includ
 south = ctgexp.recalibrate(north, *DATA, "cv.folds=2", "name=At South", "cohort.include=site == 'South'")
 
 # %% [markdown]
-# The folder `paper` gets `tables.docx`, the figures, `methods.md`, and `rerun.sh`, which repeats it all. On the
-# command line, this is `ctgexp export "All births" ... --to paper --by year`.
+# The folder `paper` gets `tables.docx`, the figures, `methods.md`, and `rerun.sh`, which repeats it all.
+# On the command line, this is `ctgexp export "All births" ... --to paper --by year`.
 
 # %%
 tables = ctgexp.export(main, band, first, sites, south, to="paper", by=["year"])

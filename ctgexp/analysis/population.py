@@ -9,6 +9,7 @@ import pandas as pd
 
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.data.cohort import Entry
+from ctgexp.data.fields import may_name_patients
 
 EVERYONE = "all"  # beside the names of the classes
 CHARACTERISTICS = [
@@ -60,7 +61,9 @@ def characteristics(fields: pd.DataFrame, labels: pd.Series, classes: Sequence[s
         | {"percent": 100 * side.mean()}
         for outcome, side in sides
     ]
-    for name, values in fields.drop(columns=list(_IDENTIFIERS), errors="ignore").items():
+    for name, values in fields[
+        [name for name in fields if name not in _IDENTIFIERS and not may_name_patients(name)]
+    ].items():
         for level, note in _levels(values.dropna()):
             for outcome, side in sides:
                 known = values[side].dropna()

@@ -39,29 +39,34 @@ def values_by_key(overrides: Iterable[str]) -> dict[str, str]:
     return {key_of(text): text.partition("=")[2] for text in overrides}
 
 
+def quoted(value: str) -> str:
+    """Quote a value, so that Hydra takes it as text."""
+    return QuotedString(value, Quote.single).with_quotes()
+
+
 def for_hydra(arguments: Sequence[str]) -> list[str]:
     """Quote overrides for Hydra, and let any of Lightning's keys be set without a `+`."""
     arguments = with_joined_encoders(arguments)
     for group in (word.removesuffix("=null") for word in arguments if word.endswith("=null")):
         if choices := group_choices().get(group):  # Hydra would end in a traceback
             raise InputError(f"{group}=null: there is no such {group}. {name_choices('none', choices)}")
-    return [_quoted(f"++{word}" if word.startswith("trainer.") else word) for word in arguments]
+    return [_with_quotes(f"++{word}" if word.startswith("trainer.") else word) for word in arguments]
 
 
-def _quoted(argument: str) -> str:
+def _with_quotes(argument: str) -> str:
     """Quote a value that Hydra would refuse: it takes only ASCII letters and a few symbols bare."""
     key, _, value = argument.partition("=")
     if key in ("resume", "model.pretrained") and re.fullmatch("[0-9a-f]+", value):
         return f"{key}='{value}'"  # a run's id, although Hydra would read 0123 or 12e4 as a number
     if key.lstrip("+") in _CONDITIONS and not _QUOTED_LIST.fullmatch(value):  # its commas make no grid
-        return f"{key}={QuotedString(value, Quote.single).with_quotes()}"
+        return f"{key}={quoted(value)}"
     if _parses(value):
         return argument
     start, end = "[]" if value.startswith("[") and value.endswith("]") else ("", "")
     items = [item.strip() for item in value.removeprefix(start).removesuffix(end).split(",")]
     if any(_GRAMMAR.match(item) for item in items):
         return argument  # meant as Hydra's grammar, so Hydra says what is wrong with it
-    items = [item if _parses(item) else QuotedString(item, Quote.single).with_quotes() for item in items]
+    items = [item if _parses(item) else quoted(item) for item in items]
     return f"{key}={start}{','.join(items)}{end}"
 
 

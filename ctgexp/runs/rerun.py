@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from hydra.core.override_parser.types import Quote, QuotedString
 
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.config.build import targets_in
 from ctgexp.config.compose import Config
 from ctgexp.config.live import portable, unbuildable
-from ctgexp.config.overrides import key_of, values_by_key
+from ctgexp.config.overrides import key_of, quoted, values_by_key
 from ctgexp.config.upgrade import read_config
 from ctgexp.errors import InputError
 from ctgexp.tracking.locate import locate
@@ -99,7 +98,7 @@ class _Script:
             )
         if any(not name.startswith("ctgexp.") for name in targets_in(config)):
             self.trust = " --trust-code"
-        named = shlex.quote(f"name={QuotedString(str(config['name']), Quote.single).with_quotes()}")
+        named = shlex.quote(f"name={quoted(str(config['name']))}")
         if "blends" in config:
             return ["blend", *map(self.repeat, config["blends"]["runs"]), named + self.trust]
         for verb in ("validate", "recalibrate", "evaluate"):

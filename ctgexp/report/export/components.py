@@ -167,8 +167,8 @@ def input_words(config: Node) -> str:
 
 
 def _joined(node: Node) -> list[Node]:
-    inner = node.get("encoders") if _class_name(node) == "Joined" else None
-    return list(inner.values() if isinstance(inner, Mapping) else inner or ())
+    parts = node.get("parts", {}) if _class_name(node) == "Joined" else {}
+    return [parts[name] for name in node.get("use") or parts] if parts else []
 
 
 def training_sentences(config: Node) -> Iterator[str]:
@@ -198,10 +198,8 @@ def tuning_sentences(tuned: Mapping[str, list[Any]]) -> Iterator[str]:
         what = f"{'C' if title == 'c' else text(title)} was tuned in inner folds"
         if len(counts) == 1:
             total = counts.total()
-            yield (
-                f"{what}, and "
-                f"{f'all {spelled(total)} folds' if total > 1 else 'the search'} chose {min(counts)}."
-            )
+            who = {1: "the search", 2: "both folds"}.get(total, f"all {spelled(total)} folds")
+            yield (f"{what}, and {who} chose {min(counts)}.")
         elif counts:
             each = [f"{value} in {spelled(count)}" for value, count in counts.most_common()]
             yield f"{what}, and was {listed(each)} of the {spelled(counts.total())} folds."

@@ -190,7 +190,7 @@ def _models(analyses: Sequence[Analysis], cite: Citations) -> Iterator[str]:
     """Yield a paragraph for each model, and one for the preparation of the signals."""
     named = [(run, name) for analysis in analyses for run, name in analysis.names.items()]
     for words, alike in _grouped((" ".join(_model(run, cite)), name) for run, name in named).items():
-        yield f"The model {'of ' * (len(alike) > 1)}{listed(alike)} {words}"
+        yield f"For {listed(alike)}, the model {words}"
     prepared = (
         (preparation(run.config), name) for run, name in named if {"window", "clean"} <= run.config.keys()
     )
