@@ -65,7 +65,7 @@ def analyses(
     known = {name for each in names for name in each}
     for name in labels.keys() - known:
         raise InputError(f"--label {name}: no exported run has that name. {name_choices(name, known)}")
-    titles = _numbered(_title(ranking.runs[0].summary) for ranking in rankings)
+    titles = _numbered(_title(ranking.runs) for ranking in rankings)
     found = []
     for title, ranking, own in zip(titles, rankings, names, strict=True):
         shown = dict(zip(ranking.runs, _numbered(labels.get(name, name) for name in own), strict=True))
@@ -74,9 +74,13 @@ def analyses(
     return found
 
 
-def _title(summary: Mapping[str, Any]) -> str:
+def _title(runs: Sequence[FinishedRun]) -> str:
+    """Name the data, the design that all the runs share, the outcome and the protocol."""
+    summary = runs[0].summary
+    shared = [phrase for phrase in runs[0].design if all(phrase in run.design for run in runs)]
+    design = f" ({'; '.join(shared)})" if shared else ""
     shuffled = " (shuffled)" if "shuffled" in summary["notices"] else ""
-    return f"{data_title(summary)}, {summary['target']}{shuffled}, {summary['protocol']}"
+    return f"{data_title(summary)}{design}, {summary['target']}{shuffled}, {summary['protocol']}"
 
 
 def _records(ranking: Ranking, outcomes: Outcomes | None) -> tuple[pd.Series, pd.DataFrame | None]:

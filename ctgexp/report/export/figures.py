@@ -60,7 +60,13 @@ _STYLES: list[dict[str, Any]] = [
     {"color": "#cc79a7", "linestyle": "-", "marker": "v"},
     {"color": "0.35", "linestyle": (0, (2.2, 2.2)), "marker": "x"},
 ]
-_IN_THE_CAPTION = ("exclusions_differ", "miscalibrated", "one_class", "few_cases")  # notices too long to mark
+_IN_THE_CAPTION = (
+    "exclusions_differ",
+    "miscalibrated",
+    "one_class",
+    "few_cases",
+    "small_recalibration",
+)  # notices too long to mark
 _STAMPS = {
     "simulated": "Simulated data",
     "leaky": "Split by image: records leak",
@@ -152,7 +158,7 @@ _CURVES = {
 
 def _marked(analysis: Analysis, run: FinishedRun) -> str:
     marks = [f"{len(run.seeds)}\xa0seeds"] * bool(run.seeds) + [
-        tag.replace("_", " ") for tag in own_notices(run) if tag not in _IN_THE_CAPTION
+        tag.replace("_", " ") for tag in own_notices(run) if tag.removeprefix("model_") not in _IN_THE_CAPTION
     ]
     return analysis.names[run] + f" ({', '.join(marks)})" * bool(marks)
 
@@ -208,6 +214,7 @@ def _panel(figure: Figure, analysis: Analysis, curve: _Curve, *, titled: bool) -
     if not models:
         return axes, len(title), 0
     curve.draw(axes, models)
+    axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])  # a third decimal would push the label out
     corner = (-_LEFT + 0.05) / _PLOT_WIDTH, -0.44 / _PLOT_HEIGHT
     legend = axes.legend(
         loc="upper left",

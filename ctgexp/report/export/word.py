@@ -62,7 +62,7 @@ def _add_table(document: Any, table: PrintedTable) -> None:
 
 def _widths(lines: Sequence[Sequence[str]]) -> list[float]:
     """Share the page between the columns by their longest texts, in mm."""
-    letters = [min(45, max(map(len, column))) + 4 for column in zip(*lines, strict=True)]
+    letters = [min(45, max(map(len, column))) + 7 for column in zip(*lines, strict=True)]
     return [_TEXT_MM * count / sum(letters) for count in letters]
 
 
