@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ctgexp.data.spelling import parse_number, title_key
 from ctgexp.errors import InputError
 from ctgexp.system.storage import FORMAT, atomic, csv_text
 
@@ -34,28 +35,35 @@ RESTORE = "Correct it, or restore it from a copy."
 
 
 def read_rows(path: Path) -> list[Row]:
-    """Read a table as it was before `write_rows`; a missing one has no rows."""
+    """Read a table as `write_rows` took it, or as a spreadsheet saved it again. A missing one has no rows."""
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
-            titles, *lines = [
-                [cell.removeprefix("'") for cell in line] for line in csv.reader(file, strict=True)
-            ]
+            delimiter = max(",;\t", key=file.readline().count)
+            file.seek(0)
+            reader = csv.reader(file, delimiter=delimiter, strict=True)
+            lines = [[cell.removeprefix("'") for cell in line] for line in reader]
     except FileNotFoundError:
         return []
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(f"{path} cannot be read as a UTF-8 table ({error}). {RESTORE}") from None
+    ours = {title_key(name): name for name in COLUMNS[path.name]}
+    titles = [ours.get(title_key(title), title) for title in (lines[0] if lines else ())]
     if absent := [name for name in _NEEDED[path.name] if name not in titles]:
-        raise InputError(f"{path} has no column {absent[0]}. Are its cells divided by commas? {RESTORE}")
+        raise InputError(f"{path} has no column {absent[0]} in its first row. {RESTORE}")
     rows = []
-    for number, cells in enumerate(lines, 2):
-        if any(cells) and len(cells) != len(titles):
+    for number, cells in enumerate(lines[1:], 2):
+        if not any(map(str.strip, cells)):
+            continue
+        if len(cells) != len(titles):
             raise InputError(f"{path}, row {number}: it has {len(cells)} cells, not {len(titles)}. {RESTORE}")
-        if any(cells):
-            rows.append(dict(zip(titles, cells, strict=True)))
-    if later := {row.get("format", "") for row in rows} - {"", *map(str, range(1, FORMAT + 1))}:
-        raise InputError(
-            f"{path} has format {max(later)}, and this ctgexp reads up to {FORMAT}. Upgrade ctgexp."
-        )
+        row = dict(zip(titles, cells, strict=True))
+        if (parse_number(row.get("format", "")) or 0) > FORMAT:
+            raise InputError(
+                f"{path} has format {row['format']}, and this ctgexp reads up to {FORMAT}. Upgrade ctgexp."
+            )
+        if delimiter == ";":  # such a spreadsheet writes decimal commas
+            row |= {name: row[name].replace(",", ".") for name in ("start_s", "end_s") if name in row}
+        rows.append(row)
     return rows
 
 

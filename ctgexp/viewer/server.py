@@ -65,7 +65,9 @@ def _listen(port: int | None, preferred: int) -> socket.socket:
 def _address_file(session: Session) -> Path | None:
     """It lies in the user's own cache, since a folder of marks is shared."""
     store = session.store
-    return store and cache_folder() / "viewer" / f"{fingerprint([str(store.path), store.blind])}.json"
+    if store is None:
+        return None
+    return cache_folder() / "viewer" / f"{fingerprint([str(store.path), store.blind])}.json"
 
 
 def _remembered(file: Path | None) -> tuple[int, str]:

@@ -21,7 +21,8 @@ _ASSETS = re.compile(r"<!-- assets -->.*<!-- /assets -->", re.S)
 
 
 def standalone_page(catalogue: Catalogue, raters: Raters | None = None, *, progress: bool = True) -> str:
-    listing = Session(catalogue, raters=raters).listing() | {"format": FORMAT, "warning": WARNING}
+    listing = Session(catalogue, raters=raters).listing()
+    listing |= {"format": FORMAT, "warning": WARNING}
     items = list(catalogue.items.values())
     blocks = []
     answers = parallel_map(partial(_parts, items), range(len(items)), "Reading" if progress else None)

@@ -113,16 +113,25 @@ def test_a_table_from_a_spreadsheet_keeps_its_own_columns_and_other_records():
     ]
 
 
+def test_tables_with_semicolons_decimal_commas_and_retyped_titles_are_read():
+    GRADES.parent.mkdir(parents=True)
+    GRADES.write_text("Record;Grade;From reading;format\na;normal;TRUE;1.0\n \n")
+    GRADES.with_name("events.csv").write_text(
+        "record;kind;type;start_s;end_s\na;deceleration;late;300;390,25\n"
+    )
+    assert store().get("a") == Marks(grade="normal", events=(LATE,), events_marked=True, from_reading=True)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("record;grade\na;normal\n", "no column record"),
+        ("id,grade\na,normal\n", "no column record"),
         ("record,grade\na,fine\n", "record a: grade"),
         ("record,grade\na,normal\na,normal\n", "two rows for a"),
         ("record,grade\na,normal,x\n", "row 2"),
         ('record,grade\na,"normal\n', "cannot be read"),
         ("record,grade,format\na,normal,2\n", "Upgrade ctgexp"),
-        ("", "cannot be read"),
+        ("", "no column record"),
     ],
 )
 def test_a_damaged_table_is_refused_and_left_alone(content, message):

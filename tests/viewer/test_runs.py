@@ -24,11 +24,11 @@ def opened_run(*given):
 
 
 def test_the_score_over_time_comes_from_the_fold_models_that_never_saw_the_record():
-    result = ctgexp.evaluate(None, "model=random_forest", *SMALL, "cv.repeats=2")
+    result = ctgexp.evaluate(None, "model=ph_ensemble", *SMALL, "cv.repeats=2")
     with session_of(result.run_id) as session:
         item = next(iter(session.items.values()))
         record, found, row = item.open().record, session.parts["scores"](item), session.listing()["rows"][0]
-        spoilt = np.where(np.arange(len(record.fhr)) >= 4 * found["times_s"][-4], record.fhr / 2, record.fhr)
+        spoilt = np.where(np.arange(len(record.fhr)) >= 4 * found["times_s"][-4], record.fhr + 25, record.fhr)
         later = item.source.scores(Opened(ctgexp.Record(record.id, spoilt, record.uc, meta=record.meta)))
     stored = result.predictions.groupby("record")["score"].mean()[record.id]
     assert found["scores"][-1] == row["score"] == pytest.approx(stored, abs=1e-4)

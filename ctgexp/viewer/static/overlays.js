@@ -155,6 +155,10 @@ function drawScoreLine(pen, view, { times_s: times, scores, threshold }) {
   pen.beginPath();
   points.forEach((point, i) => point && pen[points[i - 1] ? "lineTo" : "moveTo"](...point));
   stroke(pen, "score", 1.5);
+  const room = (points.find(Boolean)?.[0] ?? view.width) - GUTTER - 40;
+  if (!points[0] && room > 100) {
+    write(pen, "No score yet: too little signal", GUTTER + 9, view.scores.y(0.75), { room });
+  }
   points.forEach((point, i) => {
     if (!point) return;
     const [[x, y], ink] = [point, scores[i] > (threshold ?? 1) ? "pathological-ink" : "score"];
