@@ -25,38 +25,50 @@ plugins:
 hooks: [docs/pages.py]
 markdown_extensions: [tables, pymdownx.superfences, pymdownx.highlight, {toc: {permalink: true}}]
 nav:
-  - Start: index.md
-  - Examples:
+  - Start:
+      - index.md
       - examples/first_steps.md
+      - results.md
+  - Benchmark my method:
+      - benchmark.md
+      - python.md
       - examples/own_estimator.md
       - examples/own_network.md
-      - examples/own_data.md
-      - examples/paper.md
-  - Use:
-      - python.md
-      - configuration.md
-      - evaluation.md
-      - paper.md
-      - own-data.md
-      - formats.md
-      - saved-models.md
-      - timeline.md
+      - raters.md
+      - probes.md
       - sweeps.md
+  - Design a study:
+      - study-design.md
+      - timeline.md
+      - paper.md
+      - examples/paper.md
+  - Use my hospital's data:
+      - own-data.md
+      - examples/own_data.md
+      - saved-models.md
+      - validation.md
+  - Look at traces:
+      - viewer.md
+      - clinical.md
+      - parameters.md
+  - Reference:
+      - glossary.md
+      - evaluation.md
+      - configuration.md
+      - api.md
+      - datasets.md
+      - formats.md
       - stored-work.md
       - clusters.md
-  - Methods:
-      - results.md
-      - methods.md
+      - performance.md
+  - Models:
+      - features.md
       - encoders.md
       - networks.md
       - augmentation-and-pretraining.md
       - gans.md
-      - clinical.md
-      - features.md
-  - Reference:
-      - glossary.md
-      - api.md
-      - performance.md
+      - methods.md
+      - defaults.md
   - Develop:
       - extending.md
       - architecture.md

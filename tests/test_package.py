@@ -41,7 +41,7 @@ def imports(layer):
 
 def test_imports_run_one_way():
     assert {path.stem for path in ROOT.glob("ctgexp/[!_]*.py")} == {"errors", "types"}
-    assert {path.stem for path in ROOT.glob("ctgexp/[!_.]*")} - {"py"} == set(LAYERS)
+    assert {path.stem for path in ROOT.glob("ctgexp/[!_.]*")} - {"py", "references"} == set(LAYERS)
     for position, layer in enumerate(LAYERS):
         libraries, layers = imports(layer)
         assert layers <= set(LAYERS[: position + 1]), layer
