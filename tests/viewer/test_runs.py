@@ -1,5 +1,6 @@
 """Each kind of run as a source."""
 
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +8,10 @@ import pandas as pd
 import pytest
 
 import ctgexp
+from ctgexp.data.jnu_ctg import JnuCtg
 from ctgexp.errors import InputError
 from ctgexp.viewer.source import Opened
+from tests.data.test_jnu_ctg import members, packed
 from tests.helpers import SMALL
 from tests.viewer.ward import labour, session_of
 
@@ -86,3 +89,11 @@ def test_python_takes_a_result_with_its_records_a_cohort_and_a_data_set():
     (worst,) = ctgexp.view(result, dataset=records, first=1).records
     assert result.predictions.set_index("record").eval("label != predicted")[worst]
     assert ctgexp.view(cohort, first=1).records == ctgexp.view(*SMALL[:2], first=1).records == [records[0].id]
+
+
+def test_jnu_ctg_is_listed_from_its_table_alone(monkeypatch, workspace):
+    monkeypatch.setenv("CTGEXP_DATA", str(workspace))
+    monkeypatch.setattr(JnuCtg, "load", lambda self: pytest.fail("every recording was read"))
+    Path("JNU-CTG.zip").write_bytes(archive := packed(members(4)))
+    with session_of("dataset=jnu_ctg", f"dataset.sha256='{sha256(archive).hexdigest()}'") as session:
+        assert [session.facts(item)["minutes"] for item in session.items.values()] == [30] * 4
