@@ -34,6 +34,7 @@ nav:
       - python.md
       - examples/own_estimator.md
       - examples/own_network.md
+      - comparing.md
       - raters.md
       - probes.md
       - sweeps.md
@@ -47,15 +48,17 @@ nav:
       - examples/own_data.md
       - saved-models.md
       - validation.md
+      - serving.md
   - Look at traces:
       - viewer.md
-      - clinical.md
-      - parameters.md
+      - inspect.md
   - Reference:
       - glossary.md
       - evaluation.md
       - configuration.md
       - api.md
+      - clinical.md
+      - parameters.md
       - datasets.md
       - formats.md
       - stored-work.md

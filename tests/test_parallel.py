@@ -1,6 +1,7 @@
 """Work that is shared between processes gives what one process gives."""
 
 import os
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -133,3 +134,23 @@ def test_whole_commands_give_on_two_workers_what_they_give_on_one(two_workers, m
     shared = results("two")
     monkeypatch.setenv("CTGEXP_WORKERS", "1")
     assert results("one") == shared
+
+
+@pytest.mark.slow
+def test_workers_end_when_their_parent_is_killed():
+    script = """
+import os, time
+from ctgexp.system import parallel
+parallel.usable_cores, parallel._ALONE_SECONDS = lambda: 2, 0
+for worker in parallel.parallel_map(lambda item: time.sleep(0.05) or os.getpid(), range(10_000)):
+    if worker != os.getpid():
+        print(worker, flush=True)
+"""
+    environment = os.environ | {"CTGEXP_WORKERS": "2"}
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, env=environment) as parent:
+        workers = set()
+        while len(workers) < 2:
+            workers.add(psutil.Process(int(parent.stdout.readline())))
+        parent.kill()
+    _, left = psutil.wait_procs(workers, timeout=20)
+    assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []

@@ -18,7 +18,7 @@ from ctgexp.evaluation.stats.metrics import (
 from ctgexp.learners.base import NOT_PROBABILITIES
 from ctgexp.types import Notice
 
-INFLATION = "variance_inflation"  # among the metrics. Release 0.2.0 and earlier made no such allowance
+INFLATION = "variance_inflation"  # among the metrics. Release 0.1.0 made no such allowance
 UNDERSAMPLED = "undersampled"
 FEW_CASES = "few_cases"
 BALANCED = "left out to balance the classes"  # the kind of that exclusion

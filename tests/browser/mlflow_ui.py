@@ -1,4 +1,4 @@
-"""`ctgexp ui` in a headless browser, as docs/sweeps.md describes it. Run it with `make test-browser`."""
+"""`ctgexp ui` in a headless browser, as docs/comparing.md describes it. Run it with `make test-browser`."""
 
 import re
 import socket
