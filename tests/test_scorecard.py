@@ -10,4 +10,5 @@ def test_it_shows_what_any_fold_measured_without_the_references():
     folds = [SimpleNamespace(findings=Findings(metrics)) for metrics in ({}, quality)]
     testbed = SimpleNamespace(protocol=RecordFolds())
     result = SimpleNamespace(testbed=testbed, folds=folds, baselines={}, metrics={"auc": 0.7} | quality)
+    result.notices = []
     assert scorecard(result, ["auc"]).rows == [["AUC", "0.700"], ["fid", "20.000"]]

@@ -120,7 +120,7 @@ def test_a_record_without_the_time_stays_whole():
 def test_each_site_is_tested_in_turn_and_may_lack_a_class():
     run = study("cv=groups", "cv.by=Site", "cohort.exclude=site == 'B' and pH < 7.2")
     assert run.predictions.groupby("fold")["record"].min().tolist() == ["r00", "r26", "r48"]
-    assert (run.summary["fold_titles"], run.notices["one_class"][:2]) == (["A", "B", "C"], "B:")
+    assert (run.summary["fold_titles"], run.notices["one_class"][:7]) == (["A", "B", "C"], "Site B:")
     assert study("cv=groups", "cv.by=site", "cohort.include=site != 'A'").summary["fold_titles"] == ["B", "C"]
 
 

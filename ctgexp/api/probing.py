@@ -84,8 +84,8 @@ def probe(
     >>> small = "dataset=simulated", "dataset.records=40", "target=ph720", "cv.folds=2"
     >>> run = ctgexp.evaluate(None, "model=figo", *small)
     >>> probes = ctgexp.probe(run, records=2).probes.set_index("name")
-    >>> probes.loc["sinusoidal", ["adverse_before", "adverse_after", "verdict"]].tolist()
-    [0.0, 1.0, 'caught']
+    >>> probes.loc["sinusoidal", ["adverse_before", "adverse_after", "verdict"]].astype(str).tolist()
+    ['0.0', '1.0', 'caught']
     """
     arguments = _references([run, *overrides])
     node = _dataset_node(dataset)

@@ -101,7 +101,7 @@ def test_frozen_features_are_computed_once_and_equal_the_whole_networks(workspac
     setup, testbed = prepared(*frozen)
     folds = [fold_plan(setup, testbed, workspace).run_fold(split) for split in testbed.splits]
     prepared(*frozen, "model.lr=0.1")
-    assert sum(images) == 16 * (1 + 2)
+    assert sum(images) == 16 * (1 + 2) + 2  # and one probe for the cache key of each run
     assert "frozen" in [notice.tag for notice in setup.notices]
 
     setup.learner.load(folds[1].model, testbed.layout)

@@ -156,6 +156,6 @@ def test_a_plain_space_is_the_released_one_with_all_its_settings(released, cli, 
     assert cli(f"sweep={name}_plain")[0] == 0
     old = yaml.safe_load((released / f"conf/sweep/{name}.yaml").read_text())["hydra"]["sweeper"]["params"]
     assert {f"{key}={value}" for key, value in old.items()} <= {axis.text for axis in found[0].axes}
-    now = settings(found[0].compose([]))
+    now = settings(found[0].compose(["gate=1"]))
     monkeypatch.setattr("ctgexp.config.compose.conf_folder", lambda: released / "conf")
     assert now == settings(compose_config([f"model={name}"]))
