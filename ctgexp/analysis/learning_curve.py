@@ -19,7 +19,7 @@ def learning_curves(rankings: Sequence[Ranking]) -> pd.DataFrame:
     for run in (run for ranking in rankings for run in ranking.runs if "n_training" in run.summary):
         settings = {key: value for key, value in run.config.items() if key not in _NOT_OF_THE_METHOD}
         methods[fingerprint(str(settings | {"cv": settings.get("cv", {}) | {"train_share": 1}}))].append(run)
-    rows, names = [], set()
+    rows, names = [], set[str]()
     for runs in methods.values():
         if len({run.summary["train_share"] for run in runs}) > 1:
             name = " ".join(word for word in runs[0].name.split() if not word.startswith("cv.train_share="))

@@ -94,7 +94,8 @@ def build_setup(config: Config, *, trains_here: bool = True) -> Setup:
 
 def _check_outcome(target: Target, dataset: Dataset) -> None:
     """Refuse, before a public data set is fetched, a target whose fields it lacks."""
-    known = getattr(dataset, "field_names", set)() if getattr(dataset, "citations", None) else set()
+    public = getattr(dataset, "citations", None)
+    known: set[str] = getattr(dataset, "field_names", set)() if public else set()
     if known and target.fields and not any(find_field(name, known) for name in target.fields):
         raise InputError(
             f"target: this data set has no {' or '.join(target.fields)}, for "

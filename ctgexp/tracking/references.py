@@ -31,7 +31,7 @@ def among_references(
 ) -> list[Run]:
     """Read runs in order. A `reference:NAME` among them is taken on the tasks that the others met."""
     own = {str(name): read(str(name)) for name in names if not is_reference(name)}
-    others = [*beside, *(run for runs in own.values() for run in runs)]
+    others: list[FinishedRun] = [*beside, *(run for runs in own.values() for run in runs)]
     return [
         run
         for name in map(str, names)

@@ -257,13 +257,13 @@ def _saved_model(run: FinishedRun, used: Mapping[str, Any], cite: Citations) -> 
             f"It had then been recalibrated, as {text(earlier['name'])}, on {_source(earlier['data'], cite)}."
         )
     if run.kind == "recalibration":
-        fit = [run.metrics[f"recalibration/{key}"] for key in ("intercept", "slope", "threshold")]
+        fit = {key: run.metrics[f"recalibration/{key}"] for key in ("intercept", "slope", "threshold")}
         yield (
             "We recalibrated it by logistic regression of the outcome on the logit of its score, and set its "
-            "threshold to the share of adverse outcomes. On all recordings "
-            "this gave an intercept of {:z.2f}, a "
-            "slope of {:.2f} and a threshold of {:.3f}. Performance after recalibration was cross-validated."
-        ).format(*fit)
+            "threshold to the share of adverse outcomes. On all recordings this gave an intercept of "
+            f"{fit['intercept']:z.2f}, a slope of {fit['slope']:.2f} and a threshold of "
+            f"{fit['threshold']:.3f}. Performance after recalibration was cross-validated."
+        )
 
 
 def _statistics(analyses: Sequence[Analysis], by: Sequence[Grouping], cite: Citations) -> Iterator[str]:
