@@ -51,18 +51,18 @@ titles:
   decision_tree: A decision tree, on JSOG features
   efficientnet_b5: The first two stages of EfficientNet-B5, frozen at random weights, on pictures of the trace
   efficientnet_b5_gasf: The first two stages of EfficientNet-B5, frozen at random weights, on angular fields
-  fhr_linet: FHR-LINet at our size, on the signal
-  fhr_net: Our network, on the signal
+  fhr_linet: FHR-LINet at a reduced size, on the signal
+  fhr_net: ctgexp's network, on the signal
   figo: The FIGO 2015 class. It learns nothing
-  fusion_resnet: Fusion ResNet at our size, on the signal and two fields
+  fusion_resnet: Fusion ResNet at a reduced size, on the signal and two fields
   hybrid: A CNN on stacked images, with a perceptron on antenatal features
   hybrid_cnn: The image branch of `hybrid` alone
   hybrid_mlp: The feature branch of `hybrid` alone
-  ph_ensemble: Our regression of the pH on clinical features
+  ph_ensemble: ctgexp's regression of the pH on clinical features
   ph_guarded: "`ph_ensemble` with a floor from the guideline"
   random_forest: A random forest, on JSOG features
   resnet: The first two stages of ResNet-18, frozen at ImageNet weights, on angular fields
-  resnet1d: A 1-D ResNet at our size, on the signal
+  resnet1d: A 1-D ResNet at a reduced size, on the signal
   svm: A support vector machine, on JSOG features
   vgg16: The first two stages of VGG16, frozen at random weights, on angular fields
   wgan: An AnoGAN with the WGAN loss, on pictures of the trace

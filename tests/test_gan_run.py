@@ -18,6 +18,7 @@ SMALL = (
 )
 
 
+@pytest.mark.slow
 def test_a_run_reports_its_quality_and_parts_and_its_model_needs_no_extractor(monkeypatch):
     torch.manual_seed(0)
     save_file(timm.create_model("resnet18").state_dict(), "resnet.safetensors")

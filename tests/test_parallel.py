@@ -93,6 +93,7 @@ def test_the_limits(monkeypatch, variables, in_a_sweep, count):
     assert worker_count() == count
 
 
+@pytest.mark.slow
 def test_a_run_does_not_depend_on_the_number_of_workers(two_workers, monkeypatch):
     settings = "model=random_forest", *SMALL, "cv.repeats=5"
     shared = ctgexp.evaluate(None, *settings, track=False)

@@ -31,8 +31,8 @@ def model_folder(run: str | Path) -> Iterator[Path]:
 def require_model(folder: Path, name: str) -> None:
     if not (folder / MANIFEST).is_file():
         raise InputError(
-            f"run {name} has no model at {folder}. Trials of searches, predictions made elsewhere "
-            "and runs that say so in their report save none. If the runs were moved, give its folder."
+            f"run {name} has no model at {folder}. Trials of searches, references, predictions made "
+            "elsewhere and runs that say so in their report have none. If the run was moved, give its folder."
         )
 
 

@@ -38,6 +38,7 @@ def sized(shape, classes):
 @pytest.mark.parametrize(
     ("model", "encoder"), [(Flat, "gasf"), (Flat, "jsog"), (one_logit, "gasf"), (sized, "jsog")]
 )
+@pytest.mark.slow
 def test_a_network_class_or_a_function_that_makes_a_module(model, encoder):
     result = ctgexp.evaluate(model, *TINY, f"encoder={encoder}", "image_size=8", track=False)
     assert result.predictions["score"].nunique() > 10

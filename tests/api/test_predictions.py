@@ -31,6 +31,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("name", FORMS)
+@pytest.mark.slow
 def test_any_form_and_row_order_gives_the_same_metrics(name):
     rows = scored()
     FORMS[name](rows.sample(frac=1, random_state=1), name)
@@ -56,6 +57,7 @@ def test_every_problem_is_named_at_once():
     ]
 
 
+@pytest.mark.slow
 def test_folds_of_another_seed_and_other_repeats_are_refused():
     with pytest.raises(ctgexp.InputError, match="contradicts our fold"):
         evaluate(scored("cv.seed=1"))
@@ -97,6 +99,7 @@ def test_the_folds_command_writes_what_python_gives(cli):
 
 
 @pytest.mark.parametrize("column", ["score", "record"])
+@pytest.mark.slow
 def test_compare_notices_edited_predictions(cli, no_figures, column):
     ctgexp.evaluate_predictions(scored(), *SMALL, "output=out")
     rows = pd.read_csv("out/predictions.csv")

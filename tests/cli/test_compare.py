@@ -9,6 +9,7 @@ from ctgexp.system.storage import read_predictions, write_csv
 from tests.helpers import TINY
 
 
+@pytest.mark.slow
 def test_compare(cli, no_figures):
     first = ctgexp.run(*TINY, "name='<b>first'", "output=first")
     again = ctgexp.run(*TINY, "name=again")

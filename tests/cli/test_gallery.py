@@ -3,6 +3,7 @@ import re
 import pytest
 
 
+@pytest.mark.slow
 def test_it_draws_the_image_encoders_alone(cli, workspace):
     assert cli("gallery", "image_size=8", "window.minutes=2", "--plot", "out/gallery.svg")[0] == 0
     texts = set(re.findall(r"<!-- (.*) -->", (workspace / "out/gallery.svg").read_text(encoding="utf-8")))

@@ -91,6 +91,7 @@ def test_the_records_that_were_understated(cli, real_data, workspace):
     assert any(abs(span["start_s"] - 19 * 60) < 120 for span in found["uc_unusable"])
 
 
+@pytest.mark.slow
 def test_it_does_not_import_torch(fhr):
     code = "import sys; from ctgexp.cli.main import main; sys.exit(main() or 'torch' in sys.modules)"
     command = [sys.executable, "-c", code, "inspect", write("a", fhr), "--plot", "a.svg"]

@@ -58,6 +58,7 @@ def test_hydras_own_grammar_keeps_its_meaning():
     assert compose_config(["name=x", "output=${name}/é"])["output"] == "x/é"
 
 
+@pytest.mark.slow
 def test_a_grid_over_accented_names(cli, no_figures):
     assert cli("-m", *SMALL, "model=decision_tree", "name=été,hôpital 2", "output=résultat 1")[0] == 0
     runs = json.loads(Path("résultat 1/comparison.json").read_text(encoding="utf-8"))["runs"]

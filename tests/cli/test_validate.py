@@ -13,6 +13,7 @@ from tests.model.saved import SAVED, edited_copy
 DATA = "dataset=simulated", "dataset.records=70"  # the model was trained on the first 40
 
 
+@pytest.mark.slow
 def test_a_tracked_run_with_the_full_report_that_warns_of_overlap(cli):
     status, out, _ = cli("validate", SAVED, *DATA, "output=out")
     assert (status, "40 of 70 recordings were in the model's training data" in out) == (0, True)

@@ -25,6 +25,7 @@ def test_signals_equal_the_raw_bytes(real_data):
     assert set(record.meta) == set(HEADER_LABELS.values())
 
 
+@pytest.mark.slow
 def test_the_cohort_has_the_published_counts(real_data):
     entries = built("dataset", "dataset=ctu_uhb").load().entries
     assert len(entries) == 552

@@ -156,6 +156,7 @@ def test_subfolders_are_read_on_request(ward):
     assert "2023/a.fhr and 2024/a.edf" in refusal(subfolders=True)
 
 
+@pytest.mark.slow
 def test_data_check_describes_a_folder(ward, cli):
     ward(["a", "b", "c"], "record,pH,hie", "a,7.1,yes", "b,7.3,no", "c,,maybe")
     check = ("data", "check", "dataset=folder", "dataset.path=ward")
@@ -169,6 +170,7 @@ def test_data_check_describes_a_folder(ward, cli):
 
 
 @pytest.mark.usefixtures("no_figures")
+@pytest.mark.slow
 def test_an_export_gives_the_same_run_as_the_database(real_data, ward, workspace, monkeypatch):
     ids, copy = [str(number) for number in range(1001, 1031)], workspace / "data" / real_data.name
     copy.mkdir(parents=True)

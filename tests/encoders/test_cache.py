@@ -78,6 +78,7 @@ print(ctgexp.features("dataset=simulated", "dataset.records=2", encoder=own.Own(
 """
 
 
+@pytest.mark.slow
 def test_editing_an_encoder_or_its_base_class_renews_the_cache(workspace):
     (workspace / "own.py").write_text("from base import Base\nclass Own(Base): ...\n")
     for value in (1, 22):

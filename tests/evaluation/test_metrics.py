@@ -18,6 +18,7 @@ def table(seed, count=60, decimals=1, repeat=0):
 
 
 @given(st.integers(0, 999), st.integers(0, 3))
+@pytest.mark.slow
 def test_every_metric_equals_scikit_learn_even_with_ties(seed, decimals):
     rows = table(seed, decimals=decimals)
     label, score, called = rows["label"], rows["score"], rows["predicted"]

@@ -62,6 +62,7 @@ def sql(statement, *values):
         return database.execute(statement, values).fetchall()
 
 
+@pytest.mark.slow
 def test_a_copy_works_alone_and_never_writes_into_its_original(cli, go_to, monkeypatch):
     def stop(*arguments):
         raise Interrupted
@@ -93,6 +94,7 @@ def test_a_copy_works_alone_and_never_writes_into_its_original(cli, go_to, monke
 
 
 @pytest.mark.parametrize("name", ["a%20b", "why?", "données #1"])
+@pytest.mark.slow
 def test_any_name_of_a_folder_will_do(go_to, workspace, name):
     if "?" in name and sqlalchemy.__version__.startswith("2.0"):
         go_to(name)
@@ -158,6 +160,7 @@ def test_an_older_store_is_upgraded_after_a_backup_and_a_newer_one_is_left_alone
 
 
 @pytest.mark.parametrize("advice", ["experiments restore", "gc"])
+@pytest.mark.slow
 def test_the_advice_for_a_deleted_experiment_works(advice):
     from mlflow.cli import cli
 

@@ -23,6 +23,7 @@ def names(folder=OUT):
     return {path.relative_to(folder).as_posix() for path in folder.rglob("[!.]*")}
 
 
+@pytest.mark.slow
 def test_a_second_run_replaces_the_first_and_nothing_else(cli, no_figures):
     tree(OUT, {"notes.txt": "mine", "model/notes.txt": "mine"})
     assert cli(*SMALL, "model=decision_tree", "cv.folds=3", "output=out")[0] == 0

@@ -21,6 +21,7 @@ WINDOWS = SimpleNamespace(platform="win32", executable=sys.executable)
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+@pytest.mark.slow
 def test_redirected_output_spells_out_what_its_encoding_lacks(monkeypatch, encoding):
     monkeypatch.setattr(sys, "stdout", file := io.TextIOWrapper(io.BytesIO(), encoding, write_through=True))
     console.say("pH ≥ 7.15")
@@ -52,6 +53,7 @@ def test_on_windows_a_journal_needs_no_symbolic_link(monkeypatch):
 
 
 @pytest.mark.parametrize(("under_submitit", "status"), [(True, 0), (False, 1)])
+@pytest.mark.slow
 def test_sigterm_stops_training_unless_submitit_is_to_requeue_it(
     cli, monkeypatch, no_figures, under_submitit, status
 ):

@@ -58,6 +58,7 @@ def test_precision_and_recall_have_their_known_values():
     assert share_covered(torch.tensor([[-1.1], [-0.9], [4.9], [5.1]]), line, neighbours=1) == 0.5
 
 
+@pytest.mark.slow
 def test_inception_from_a_local_file_gives_the_features_of_the_standard_fid(monkeypatch):
     with monkeypatch.context() as patch:  # the library cannot build the network without loading some file
         patch.setattr(NoTrainInceptionV3, "load_state_dict", lambda network, state: None)

@@ -155,6 +155,7 @@ def test_a_file_with_a_foreign_type_a_broken_tree_or_no_end_is_refused(workspace
         load_estimators(workspace / "saved", features=1)
 
 
+@pytest.mark.slow
 def test_a_run_reports_importance_and_its_model_scores_without_torch_or_skops(workspace):
     ctgexp.run("model=ph_ensemble", "model.trees=6", *TINY, "output=out")
     assert "slow_spread" in pd.read_csv("out/importance.csv")["feature"].tolist()
@@ -170,6 +171,7 @@ def test_a_run_reports_importance_and_its_model_scores_without_torch_or_skops(wo
 
 
 @pytest.mark.parametrize("name", ["svm", "random_forest", "decision_tree", "ann"])
+@pytest.mark.slow
 def test_each_config_runs_on_several_windows(name, no_figures):
     summary = ctgexp.run(f"model={name}", *TINY, "dataset.records=24", "window.count=2", "window.minutes=10")
     assert summary["n_records"] == 24

@@ -15,6 +15,7 @@ from tests.helpers import SMALL
 from tests.model.saved import labour
 
 
+@pytest.mark.slow
 def test_a_blend_is_a_run_whose_model_predicts_validates_and_serves(cli, trained):
     runs = [trained / "tree", trained / "svm"]
     status, out, _ = cli("blend", *runs, "output=both")
@@ -42,6 +43,7 @@ def test_a_blend_is_a_run_whose_model_predicts_validates_and_serves(cli, trained
     assert "gestational_weeks" in Path("both/model/MLmodel").read_text()
 
 
+@pytest.mark.slow
 def test_validating_a_blend_equals_blending_the_validations(cli, trained, no_figures):
     blend(trained / "tree", trained / "svm", "output=both")
     data = "dataset=simulated", "dataset.records=20", "dataset.seed=1"

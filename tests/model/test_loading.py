@@ -53,6 +53,7 @@ def test_a_users_own_code_is_not_even_imported_until_it_is_trusted(workspace, mo
     assert ctgexp.load_model(folder, trust_code=True).predict(labour()) == pytest.approx([SCORE], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_all_that_ships_needs_no_trust():
     choices = group_choices()
     groups = [

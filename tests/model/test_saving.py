@@ -77,6 +77,7 @@ def test_the_requirements_hold_only_what_pip_can_get(trained):
     ],
     ids=["signal-members-calibration", "frozen"],
 )
+@pytest.mark.slow
 def test_a_saved_network_gives_its_runs_scores(model, no_figures):
     run = ctgexp.evaluate(None, *TINY, *model, "output=run")
     rows = pd.read_csv("run/predictions.csv")[::8]

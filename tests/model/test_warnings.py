@@ -55,6 +55,7 @@ def test_false_signal_counts_only_in_the_models_window():
     assert table["warnings"].str.contains("may be false signal").tolist() == [True, False, False]
 
 
+@pytest.mark.slow
 def test_the_maternal_rate_reaches_the_cleaning_from_a_file_python_and_the_endpoint(cli, no_figures):
     ctgexp.run(*SMALL, "model=svm", "encoder=clinical", "window=default", "clean=false_signal", "output=run")
     model, record = ctgexp.load_model("run"), with_mother((0, 12))

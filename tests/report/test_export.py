@@ -82,6 +82,7 @@ def test_the_tables_hold_what_pandas_and_scikit_learn_give(births):
     assert "training side alone" not in found.methods
 
 
+@pytest.mark.slow
 def test_the_folder_of_runs_in_two_settings(births, cli, no_figures):
     first = evaluated(births, "first", "output=first")
     evaluated(births.assign(score=expit(births["noise"])), "second")
@@ -134,6 +135,7 @@ def test_records_that_moved_or_changed_and_other_mistakes(births, cli, no_figure
         ctgexp.export("run", "dataset.path=moved", by="site")
 
 
+@pytest.mark.slow
 def test_a_blend_a_validation_and_a_hold_out(cli, no_figures, monkeypatch):
     monkeypatch.setattr("ctgexp.report.export.figures.write_figures", lambda *arguments: None)
     for model in ("svm", "decision_tree"):
