@@ -243,6 +243,13 @@ def test_the_best_config_of_a_search_says_when_its_trials_saw_the_test_records(c
     assert ["TUNED ON TEST RECORDS" in cli(*again, *more)[1] for more in ([], ["cv.seed=1"])] == [False, True]
 
 
+def test_a_search_over_time_says_that_its_held_out_records_are_random(cli):
+    design = "dataset.records=80", "cv=temporal", "cv.by=maternal_age", "cv.test_from=30"
+    small = [setting for setting in SMALL if not setting.startswith("cv")]
+    status, _, error = cli("-m", "sweep=decision_tree", *small, *design, "hydra.sweeper.n_trials=1")
+    assert (status, "drawn at random" in error) == (0, True), error
+
+
 def test_a_run_of_a_scripts_class_is_not_said_to_repeat_from_its_config():
     from ctgexp.report.sections.provenance import section
 

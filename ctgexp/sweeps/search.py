@@ -32,6 +32,13 @@ from ctgexp.types import Count, Notice, ProperShare, Seed
 
 _MOST_STARTS = 3  # a trial whose process dies this often is itself the cause, as by using all the memory
 
+_RANDOM_HOLDOUT = Notice(
+    "random_holdout",
+    "The trials are tuned on every site, period or given fold, and the held-out test records are drawn at "
+    "random from all of them. To test on another site or period, leave it out with cohort.exclude, and then "
+    "use `ctgexp validate`.",
+)
+
 
 @dataclass(kw_only=True)
 class Settings:
@@ -61,9 +68,10 @@ def run_search(multirun: Multirun) -> None:
     examples = [multirun.compose(space.overrides(point)) for point in space.examples]
     config, notices = examples[0], _check_fixed(examples, space, multirun)
     store = Store()
-    holdout = Holdout(test_share=settings.set_aside, seed=build(config["cv"], "cv").seed)
+    protocol = build(config["cv"], "cv")
+    holdout = Holdout(test_share=settings.set_aside, seed=protocol.seed)
     cohort, aside = _set_aside(config, holdout)
-    notices = [*cohort.notices, *notices]
+    notices = [*cohort.notices, *notices, *([] if protocol.stratified else [_RANDOM_HOLDOUT])]
 
     direction = settings.direction or ("minimize" if settings.metric == "brier" else "maximize")
     identity = {k: v for k, v in deciding_settings(config).items() if k not in (*space.identity, "name")}
