@@ -102,10 +102,7 @@ def _timelines(runs: Sequence[FinishedRun]) -> list[dict[str, Any]]:
 
 
 def _difference(run: FinishedRun, other: FinishedRun) -> dict[str, float]:
-    """On the repeats that both have: a slow model has only the first."""
-    last = min(each.predictions["repeat"].max() for each in (run, other))
-    tables = (each.predictions[each.predictions["repeat"] <= last] for each in (run, other))
-    difference = asdict(paired_difference(*tables))
+    difference = asdict(paired_difference(run.predictions, other.predictions))
     return {key: round(difference[key], 5) for key in ("delta", "low", "high")}
 
 

@@ -73,9 +73,9 @@ budgets:
   vgg16: model.pretrained=false
   efficientnet_b5: model.pretrained=false
   efficientnet_b5_gasf: model.pretrained=false
-  dcgan: &five_gans cv.repeats=1 trainer.max_epochs=10 model.search.steps=10 model.quality=null
-  wgan: *five_gans
-  wgan_gp: *five_gans
+  dcgan: &brief_gan trainer.max_epochs=10 model.search.steps=10 model.quality=null
+  wgan: *brief_gan
+  wgan_gp: *brief_gan
 
 # The row that the others are paired with. It is named, so that a new leader does not outdate every pair.
 paired_with: ph_ensemble

@@ -15,7 +15,8 @@ def test_the_plan_covers_every_preset_and_gives_every_model_the_same_folds():
     plan = read_plan(full=True)
     presets = {system.by_record.config["choices"]["experiment"] for system in plan.systems}
     assert presets | {"best"} == set(group_choices()["experiment"])
-    trained = [job for job in plan.boards["ctu_ph705"].models.values() if not job.members]
+    boards = (each.boards["ctu_ph705"] for each in (plan, read_plan()))  # no budget may leave the task
+    trained = [job for board in boards for job in board.models.values() if not job.members]
     assert len({str([job.config[key] for key in ("target", "cv")]) for job in trained}) == 1
     assert not any(job.budget for job in plan.jobs)
 

@@ -78,13 +78,12 @@ def read_reference(task: Task, name: str, labels: pd.Series, folder: Path = FOLD
     wide = pd.read_csv(folder / task.name / f"{name}.csv", dtype={"record": str, "predicted": str})
     position, tables = pd.Index(records).get_indexer(wide["record"]), []
     for repeat, folds in enumerate(task.stored["folds"]):
-        if f"score_{repeat}" in wide:
-            table = pd.DataFrame({"record": wide["record"], "repeat": repeat})
-            table["fold"] = np.array(list(folds), int)[position]
-            table["label"], table["score"] = labels[wide["record"]].to_numpy(), wide[f"score_{repeat}"]
-            if "predicted" in wide:
-                table["predicted"] = wide["predicted"].str[repeat].astype(int)
-            tables.append(table.assign(patient=position))
+        table = pd.DataFrame({"record": wide["record"], "repeat": repeat})
+        table["fold"] = np.array(list(folds), int)[position]
+        table["label"], table["score"] = labels[wide["record"]].to_numpy(), wide[f"score_{repeat}"]
+        if "predicted" in wide:
+            table["predicted"] = wide["predicted"].str[repeat].astype(int)
+        tables.append(table.assign(patient=position))
     predictions = pd.concat(tables, ignore_index=True)
     own = {"name": PREFIX + name, "predictions_fingerprint": predictions_fingerprint(predictions)}
     return FinishedRun(json.loads(json.dumps(summary)) | own, predictions)

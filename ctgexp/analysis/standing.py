@@ -17,8 +17,7 @@ def standing(run: FinishedRun, task: Task, labels: pd.Series) -> dict[str, Any]:
     pairs: list[dict[str, Any]] = []
     for name in index(task.name):
         other = read_reference(task, name, labels)
-        repeats = run.predictions["repeat"] <= other.predictions["repeat"].max()  # a slow model has fewer
-        gap = paired_difference(run.predictions[repeats], other.predictions)
+        gap = paired_difference(run.predictions, other.predictions)
         figures = {"delta": gap.delta, "low": gap.low, "high": gap.high, "p_uncorrected": gap.p}
         pairs.append(
             {"reference": name, "reference_auc": other.metrics["auc"], **figures, "records": gap.records}
