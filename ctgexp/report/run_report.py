@@ -40,12 +40,16 @@ def write_report(folder: Path, run: RunInfo) -> None:
             write_csv(folder / f"{name}.csv", table)
 
 
-def print_result(run: RunInfo) -> None:
+def print_heading(run: RunInfo) -> None:
     console.say()
     for notice in run.result.notices:
         console.say(notice.text, style="bold yellow")
     console.say(run.name, style="bold")
     console.say(headline(run.result.testbed))
+
+
+def print_result(run: RunInfo) -> None:
+    print_heading(run)
     table = scorecard(run.result, MAIN_METRICS)
     console.show_table(table.header, table.rows)
     if "calibration_intercept" in (metrics := run.result.metrics):

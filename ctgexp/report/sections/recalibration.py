@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from ctgexp.evaluation.recalibration import UNCORRECTED, uncorrected_predictions
 from ctgexp.report.content import Plot, RunInfo, Section, Table
 from ctgexp.report.curves import draw_calibration, draw_decision_curve
-from ctgexp.report.scorecard import ALL_TITLES, CALIBRATION_TITLES, headline, with_interval
+from ctgexp.report.run_report import print_heading
+from ctgexp.report.scorecard import ALL_TITLES, CALIBRATION_TITLES, with_interval
 from ctgexp.report.style import BLUE, ORANGE, label, legend, new_figure
 from ctgexp.system import console
 
@@ -55,11 +56,7 @@ def beside(metrics: Mapping[str, float]) -> Table:
 
 
 def print_recalibration(run: RunInfo) -> None:
-    console.say()
-    for notice in run.result.notices:
-        console.say(notice.text, style="bold yellow")
-    console.say(run.name, style="bold")
-    console.say(headline(run.result.testbed))
+    print_heading(run)
     table = beside(run.result.metrics)
     console.show_table(table.header, table.rows)
     console.say("\n".join(remarks(run)))
