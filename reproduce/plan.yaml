@@ -9,9 +9,7 @@ systems:
   - run: experiment=mohan2023_vgg16
     protocol: cv=leaky_images
     budget: model.pretrained=false model.lr=1e-4 image_size=32 cv.folds=2 trainer.max_epochs=3
-  - run: experiment=mohan2023_resnet
-    protocol: cv=leaky_images
-    budget: image_size=64 cv.folds=2 trainer.max_epochs=3
+  - {run: experiment=mohan2023_resnet cv=holdout, protocol: cv=leaky_holdout}
   - {run: experiment=mohan2023_cnn, protocol: cv=leaky_images}
   - {run: experiment=alkanan2022_jsog}
   - run: experiment=alkanan2022_efficientnet

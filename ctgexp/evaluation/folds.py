@@ -121,7 +121,7 @@ class Holdout(Protocol):
 
     @property
     def description(self) -> str:
-        return f"{self.repeats} × {self.test_share:.0%} of records held out"
+        return f"{self.repeats} × {self.test_share:.0%} of {'images' if self.leaky else 'records'} held out"
 
     def test_sets(self, labels: Ints, groups: Ints, seed: int) -> Iterator[Mask]:
         yield hold_out(labels, groups, self.test_share, seed)
@@ -133,12 +133,16 @@ class LeakyImages(RecordFolds):
     leaky: ClassVar[bool] = True
 
 
+class LeakyHoldout(Holdout):
+    """One split of images, which leaks as `LeakyImages` does."""
+
+    leaky: ClassVar[bool] = True
+
+
 def record_splits(protocol: Protocol, outcomes: Outcomes) -> list[Split]:
     """The splits that every model meets, for work outside ctgexp."""
     if protocol.leaky:
-        raise SettingError(
-            "cv", "leaky_images", "it splits images, so records have no folds. Use cv=records."
-        )
+        raise InputError("this cv splits images, so records have no folds. Use cv=records.")
     return protocol.split_records(outcomes)
 
 

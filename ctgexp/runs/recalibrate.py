@@ -71,5 +71,5 @@ def _checked(config: Config, manifest: Manifest) -> Protocol:
         raise SettingError("target.undersample", "true", problem)
     protocol = build(config["cv"], "cv")
     if protocol.leaky:
-        raise SettingError("cv", "leaky_images", "a recalibration is of whole records. Use cv=records.")
+        raise InputError("this cv splits images, and a recalibration is of whole records. Use cv=records.")
     return protocol

@@ -9,7 +9,7 @@ from ctgexp.data.simulated import Simulated
 from ctgexp.data.targets import Threshold
 from ctgexp.encoders.gaf import Gasf
 from ctgexp.encoders.pipeline import Pipeline
-from ctgexp.evaluation.folds import Holdout, LeakError, LeakyImages, RecordFolds
+from ctgexp.evaluation.folds import Holdout, LeakError, LeakyHoldout, LeakyImages, RecordFolds
 from ctgexp.evaluation.testbed import prepare_testbed
 from ctgexp.signal.cleaning import Cleaning
 from ctgexp.signal.windows import Windowing
@@ -55,8 +55,11 @@ def test_an_unusable_record_moves_no_other():
     assert strict.folds_fingerprint == whole.folds_fingerprint
 
 
-def test_the_leaky_protocol_does_leak():
-    testbed = task_with(LeakyImages(folds=3))
+@pytest.mark.parametrize("protocol", [LeakyImages(folds=3), LeakyHoldout(test_share=1 / 3)])
+def test_the_leaky_protocols_do_leak(protocol):
+    testbed = task_with(protocol)
     train, test = testbed.sides(testbed.splits[0])
     assert set(train.records) & set(test.records)
     assert not set(train.rows) & set(test.rows)
+    assert len(test) == pytest.approx(len(testbed.samples) / 3, abs=1)
+    assert "image" in protocol.description

@@ -178,10 +178,8 @@ def _split(run: FinishedRun) -> str:
     if "path" in cv:
         how = f"a given split with {spelled(folds)} test fold{'s' * (folds > 1)}"
     elif folds == 1:
-        how = (
-            "a stratified hold-out of "
-            f"{rows.query('repeat == 0')['record'].nunique():,} recordings, split by {unit}"
-        )
+        tested = "images" if run.summary["leaky"] else "recordings"
+        how = f"a stratified hold-out of {len(rows.query('repeat == 0')):,} {tested}, split by {unit}"
     seed = f" (seed {text(cv['seed'])})" if "seed" in cv and "path" not in cv else ""
     return how + f" and repeated {spelled(repeats)} times" * (repeats > 1) + seed
 
