@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ctgexp.data.record import Meta
 from ctgexp.data.spelling import is_missing, parse_number, parse_truth, plain, title_key
@@ -113,6 +114,7 @@ def field_name(title: str) -> str:
     return match_title(title)[0]
 
 
+@lru_cache(maxsize=1024)  # every header of a folder has the same
 def match_title(title: str) -> tuple[str, int]:
     """A title's field, and its rank: 0 for the field's own name, 1 for a usual title, 2 for a loose one."""
     key = title_key(title)

@@ -14,8 +14,8 @@ import pandas as pd
 from ctgexp.data.cohort import Cohort, Dataset, Entry
 from ctgexp.data.fields import HEADER_LABELS, RANGES, field_names, parse_field
 from ctgexp.data.patients import doubt_other_ids, join_as_first_release, join_patients, with_patient
-from ctgexp.data.record import Meta, Record, missing_as_nan
-from ctgexp.data.resampling import refuse_long, resample
+from ctgexp.data.record import Meta, Record
+from ctgexp.data.resampling import as_read
 from ctgexp.errors import InputError, SettingError, list_problems
 from ctgexp.system.parallel import parallel_map
 from ctgexp.types import Notice
@@ -48,15 +48,6 @@ def admit(dataset: Dataset, version: int = GATE) -> Cohort:
     if cohort.name != "folder":  # whose table says so itself, with the setting that settles it
         notices += doubt_other_ids(entries)
     return replace(cohort, entries=entries, notices=list(dict.fromkeys([*cohort.notices, *notices])))
-
-
-def as_read(record: Record) -> Record:
-    """Give signals the form that reading a file does: NaN for 0 and for a negative rate, at 4 Hz."""
-    fhr, uc = missing_as_nan(np.maximum(record.fhr, 0)), missing_as_nan(record.uc)
-    mhr = None if record.mhr is None else missing_as_nan(np.maximum(record.mhr, 0))
-    record = resample(replace(record, fhr=fhr, uc=uc, mhr=mhr))
-    refuse_long(record.minutes * 60)
-    return record
 
 
 def _checked(cohort: Any, source: str) -> Cohort:

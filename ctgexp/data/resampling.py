@@ -4,13 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctgexp.data.record import FS, Record
+from ctgexp.data.record import FS, Record, missing_as_nan
 from ctgexp.errors import InputError
 from ctgexp.types import Mask, Signal
 
 MAX_HOURS = 48
 JUMP = 1.5  # periods between two samples, beyond which the time between them is a gap
 _SAME_TIME = 1e-6  # s
+
+
+def as_read(record: Record) -> Record:
+    """Give signals the form that reading a file does: NaN for 0 and for a negative rate, at 4 Hz."""
+    fhr, uc = missing_as_nan(np.maximum(record.fhr, 0)), missing_as_nan(record.uc)
+    mhr = None if record.mhr is None else missing_as_nan(np.maximum(record.mhr, 0))
+    record = resample(replace(record, fhr=fhr, uc=uc, mhr=mhr))
+    refuse_long(record.minutes * 60)
+    return record
 
 
 def resample(record: Record) -> Record:

@@ -2,7 +2,9 @@
 
 import math
 import re
+import sys
 import unicodedata
+from numbers import Real
 
 MISSING = frozenset({"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "unknown"})
 _TRUTHS = dict.fromkeys(("1", "yes", "y", "true"), True) | dict.fromkeys(("0", "no", "n", "false"), False)
@@ -35,3 +37,10 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
         return None
     value = float(text.replace(",", "."))
     return value if math.isfinite(value) else None
+
+
+def is_null(value: object) -> bool:
+    """Tell None, NaN and pandas' blanks. It spares a worker the import of pandas."""
+    if pandas := sys.modules.get("pandas"):
+        return pandas.isna(value) is True
+    return value is None or (isinstance(value, Real) and math.isnan(value))

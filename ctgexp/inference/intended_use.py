@@ -2,10 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-import pandas as pd
-
 from ctgexp.data.fields import parse_field
 from ctgexp.data.record import Meta
+from ctgexp.data.spelling import is_null
 from ctgexp.errors import InputError
 from ctgexp.types import Notice
 
@@ -57,6 +56,6 @@ def _value(meta: Meta, name: str) -> float | str | None:
     """Read a field as a table would give it. What cannot be read shows nothing."""
     given = meta.get(name)
     try:
-        return None if pd.isna(given) is True else parse_field(name, str(given))
+        return None if is_null(given) else parse_field(name, str(given))
     except InputError:
         return None

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ctgexp.data.cohort import Entry
 from ctgexp.data.fields import parse_field
-from ctgexp.data.gate import as_read
 from ctgexp.data.readers import record_id
 from ctgexp.data.record import Record
+from ctgexp.data.resampling import as_read
+from ctgexp.data.spelling import is_null
 from ctgexp.encoders.pipeline import Pipeline
 from ctgexp.encoders.ranges import Ranges, ranges_of
 from ctgexp.errors import InputError, UnusableRecord
@@ -116,7 +116,7 @@ def with_fields(record: Record, fields: Iterable[str]) -> Record:
 
 
 def _number(name: str, given: object) -> float | None:
-    value = None if pd.isna(given) else parse_field(name, str(given))
+    value = None if is_null(given) else parse_field(name, str(given))
     if isinstance(value, str) or (value is not None and not math.isfinite(value)):
         raise UnusableRecord(f"{name} is {str(given)[:40]!r}, but the model needs a number")
     return value

@@ -1,7 +1,5 @@
 """What grids and searches share: composing each job's config, launching jobs, and the parent run."""
 
-import atexit
-import gc
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -13,6 +11,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobStatus
 from joblib import Parallel, delayed, effective_n_jobs
+from joblib.externals.loky.backend.reduction import dumps
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from ctgexp.config.compose import CONFIG_ERRORS, Config, explain, plain
@@ -21,6 +20,7 @@ from ctgexp.sweeps.axes import read_axes
 from ctgexp.sweeps.jobs import Outcome
 from ctgexp.system import console
 from ctgexp.system.interrupts import guarded
+from ctgexp.system.parallel import call_in_worker
 from ctgexp.tracking.connection import impatient
 from ctgexp.tracking.run import TrackedRun
 
@@ -66,7 +66,9 @@ class Multirun:
         launcher = self._master.hydra.launcher  # with equal settings, joblib gives it the same workers
         pool = {key: launcher[key] for key in ("n_jobs", "temp_folder", "max_nbytes", "mmap_mode")}
         with _naming_lost_jobs():
-            return list(Parallel(**pool)(delayed(_in_worker)(question) for question in questions))
+            return list(
+                Parallel(**pool)(delayed(call_in_worker)(bytes(dumps(question))) for question in questions)
+            )
 
     def compose(self, overrides: Sequence[str], number: int = 0, *, resolve: bool = True) -> Config:
         """The config that the job with these overrides, after the fixed ones, will get."""
@@ -142,11 +144,6 @@ def _naming_lost_jobs() -> Iterator[None]:
     except Exception as error:  # each launcher has its own types
         cause = " ".join(str(error).split())[:400]
         raise LostJobs(f"a job could not start, or its process died: {cause}") from error
-
-
-def _in_worker(question: Callable[[], _Answer]) -> _Answer:
-    atexit.register(gc.freeze)  # the sweep waits for its workers, whose last collection would take seconds
-    return question()
 
 
 def common_name(configs: Sequence[Config]) -> str:

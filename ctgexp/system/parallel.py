@@ -1,5 +1,7 @@
 """Using every core that this process may, through joblib's worker processes."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -20,6 +22,7 @@ import numpy as np
 
 from ctgexp.errors import InputError
 from ctgexp.system import console
+from ctgexp.system.imports import collector_paused
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -96,6 +99,15 @@ def sharing_workers() -> Iterator[None]:
     finally:
         _pools.reset(token)
         _stop(pools)
+
+
+def call_in_worker(pickled: bytes) -> Any:
+    """Call a function in a launcher's worker. It comes pickled, so that its imports meet no collector."""
+    from joblib.externals.loky.backend.reduction import loads
+
+    atexit.register(gc.freeze)  # the sweep waits for its workers, whose last collection would take seconds
+    with collector_paused():
+        return loads(pickled)()  # our own main process sent it
 
 
 def _stop(pools: list[Any]) -> None:
@@ -214,7 +226,12 @@ def _loaded(file: Path) -> tuple[Callable[[Any], Any], Any]:
     from joblib.externals.loky.backend.reduction import loads
     from threadpoolctl import ThreadpoolController
 
-    return loads(file.read_bytes()), ThreadpoolController()  # our own main process wrote it, privately
+    gc.disable()
+    try:
+        return loads(file.read_bytes()), ThreadpoolController()  # our own main process wrote it, privately
+    finally:
+        gc.freeze()  # loky collects every second, and walking what this imported would take a tenth of it
+        gc.enable()
 
 
 def _apply(

@@ -10,6 +10,7 @@ from filelock import FileLock
 from mlflow.exceptions import MlflowException
 
 from ctgexp.errors import InputError, list_problems, name_choices, without_password
+from ctgexp.system.imports import collector_paused
 from ctgexp.system.sqlite import sqlite_file, sqlite_uri
 from ctgexp.system.storage import why_unwritable
 from ctgexp.tracking.connection import connect
@@ -45,7 +46,7 @@ class Store:
             raise InputError(
                 f"there are no runs in {self._database.parent}. Go to the folder where you trained."
             )
-        with self._lock(needed=create):
+        with self._lock(needed=create), collector_paused():  # MLflow imports its tables here
             if self._database and not self._database.exists():
                 create_database(self._database)
             elif self._database:

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ctgexp.data.gate import as_read, refuse_bad_ids
+from ctgexp.data.gate import refuse_bad_ids
 from ctgexp.data.record import Record
+from ctgexp.data.resampling import as_read
 
 Json = dict[str, Any]
 

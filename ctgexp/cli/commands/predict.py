@@ -11,11 +11,11 @@ import pandas as pd
 from ctgexp.cli.model_arguments import add_model_arguments
 from ctgexp.cli.reading import add_reading_arguments, reader, reading_options
 from ctgexp.data.fields import field_name, parse_field
-from ctgexp.data.gate import as_read
 from ctgexp.data.listing import recording_files
 from ctgexp.data.readers import record_id
 from ctgexp.data.readers.record_tables.field_table import read_fields, with_row
 from ctgexp.data.record import Meta, Record
+from ctgexp.data.resampling import as_read
 from ctgexp.errors import InputError, list_problems
 from ctgexp.inference import intended_use
 from ctgexp.inference.ensemble import Ensemble, model_folder, open_ensemble
