@@ -11,12 +11,11 @@ from ctgexp.analysis.finished import FinishedRun
 from ctgexp.analysis.raters import Raters, rankings_against_raters
 from ctgexp.errors import InputError
 from ctgexp.report.comparison import (
-    PAIR_COLUMNS,
     ranking_remarks,
     ranking_table,
     ranking_title,
-    rankings_json,
 )
+from ctgexp.report.comparison_json import PAIR_COLUMNS, rankings_json
 from ctgexp.report.content import RunInfo, Table
 from ctgexp.report.export.folder import Paper
 from ctgexp.report.raters import (

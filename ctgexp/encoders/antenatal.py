@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import periodogram
 
-from ctgexp.encoders.base import FeatureEncoder
-from ctgexp.encoders.metadata import field_columns
+from ctgexp.encoders.metadata import MeasuresAndFields
 from ctgexp.interpretation.mantel import EPOCH_SECONDS, MS_PER_MINUTE, mantel_baseline
 from ctgexp.signal.gaps import bridge_gaps, runs
 from ctgexp.signal.windows import Windows
@@ -27,25 +26,20 @@ _NOTHING = 1e-9  # ms or ms²: rounding
 
 
 @dataclass(frozen=True, kw_only=True)
-class Antenatal(FeatureEncoder):
+class Antenatal(MeasuresAndFields):
     """Indices are means over the window's unbroken spans of one or three minutes, and NaN if it has none."""
 
     fields: tuple[str, ...] = ("gestational_weeks", "maternal_age")
 
     @property
-    def names(self) -> Sequence[str]:
-        return (*_PER_MINUTE, *_PER_THREE_MINUTES, *_MORPHOLOGY, *self.fields)
+    def _measured_names(self) -> Sequence[str]:
+        return (*_PER_MINUTE, *_PER_THREE_MINUTES, *_MORPHOLOGY)
 
-    @property
-    def fields_read(self) -> Sequence[str]:
-        return self.fields
-
-    def __call__(self, windows: Windows) -> Floats:
-        measured = [_measure(fhr, windows.fs) for fhr in windows.fhr]
-        return np.hstack([measured, field_columns(windows, self.fields)])
+    def _measure(self, windows: Windows) -> Floats:
+        return np.array([_describe(fhr, windows.fs) for fhr in windows.fhr])
 
 
-def _measure(fhr: Signal, fs: float) -> list[float]:
+def _describe(fhr: Signal, fs: float) -> list[float]:
     intervals = MS_PER_MINUTE / bridge_gaps(np.where(fhr > 0, fhr, np.nan), fs, _BRIDGED_SECONDS)
     return [
         *_per_minute(_epochs(_spans(intervals, round(60 * fs)), fs)),

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ctgexp.encoders.base import FeatureEncoder
-from ctgexp.encoders.metadata import field_columns
+from ctgexp.encoders.metadata import MeasuresAndFields
 from ctgexp.interpretation.measures import Measures
 from ctgexp.interpretation.occupancy import RATE_EDGES, STEP_EDGES, occupancy
 from ctgexp.interpretation.rules import Version
@@ -48,28 +47,22 @@ _NAMES = [
 
 
 @dataclass(frozen=True, kw_only=True)
-class Clinical(FeatureEncoder):
+class Clinical(MeasuresAndFields):
     """Measures of the last hour of the window, its map of rate against variability, and then `fields`.
 
     The trace counts from its first sample with signal, so padding is not taken for signal loss.
     """
 
-    fields: tuple[str, ...] = ()
     version: Version = 1  # of the baseline; what a config without the key was written for
 
     @property
-    def names(self) -> Sequence[str]:
-        return [*_NAMES, *self.fields]
+    def _measured_names(self) -> Sequence[str]:
+        return _NAMES
 
-    @property
-    def fields_read(self) -> Sequence[str]:
-        return self.fields
-
-    def __call__(self, windows: Windows) -> Floats:
+    def _measure(self, windows: Windows) -> Floats:
         length = round(3600 * windows.fs)
         traces = zip(windows.fhr[:, -length:], windows.uc[:, -length:], strict=True)
-        features = np.array([_describe(fhr, uc, windows.fs, self.version) for fhr, uc in traces])
-        return np.hstack([features, field_columns(windows, self.fields)])
+        return np.array([_describe(fhr, uc, windows.fs, self.version) for fhr, uc in traces])
 
 
 def _describe(fhr: Signal, uc: Signal, fs: float, version: Version) -> list[float]:

@@ -7,8 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ctgexp.encoders.base import FeatureEncoder
-from ctgexp.encoders.metadata import field_columns
+from ctgexp.encoders.metadata import MeasuresAndFields
 from ctgexp.interpretation.figo import FIGO, FigoFeatures
 from ctgexp.interpretation.grading import SEGMENT_S
 from ctgexp.interpretation.morphology import analyse
@@ -20,7 +19,7 @@ WORST_CLASS = "worst_figo_class"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figo(FeatureEncoder):
+class Figo(MeasuresAndFields):
     """The findings and the class for each ten of the last `minutes`, their worst class, and then `fields`.
 
     A class is 0 (normal), 1 (suspicious), 2 (pathological) or NaN. Each segment is read from the window up
@@ -28,7 +27,6 @@ class Figo(FeatureEncoder):
     """
 
     minutes: Positive = 30
-    fields: tuple[str, ...] = ()
     version: Literal[2, 3] = 2  # what a config without the key was written for
 
     @property
@@ -44,19 +42,14 @@ class Figo(FeatureEncoder):
         return range(10 * (math.ceil(self.minutes / 10) - 1), -1, -10)
 
     @property
-    def names(self) -> Sequence[str]:
+    def _measured_names(self) -> Sequence[str]:
         measures = *self._findings, "figo_class"
         spans = (f"{name}@{left + 10}-{left}" for left in self._minutes_left for name in measures)
-        return [*spans, WORST_CLASS, *self.fields]
+        return [*spans, WORST_CLASS]
 
-    @property
-    def fields_read(self) -> Sequence[str]:
-        return self.fields
-
-    def __call__(self, windows: Windows) -> Floats:
+    def _measure(self, windows: Windows) -> Floats:
         traces = zip(windows.fhr, windows.uc, strict=True)
-        features = np.stack([self._describe(fhr, uc, windows.fs) for fhr, uc in traces])
-        return np.hstack([features, field_columns(windows, self.fields)])
+        return np.stack([self._describe(fhr, uc, windows.fs) for fhr, uc in traces])
 
     def _describe(self, fhr: Signal, uc: Signal, fs: float) -> Floats:
         rows = np.full((len(self._minutes_left), len(self._findings) + 1), np.nan)

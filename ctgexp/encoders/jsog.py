@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ctgexp.encoders.base import FeatureEncoder
-from ctgexp.encoders.metadata import field_columns
+from ctgexp.encoders.metadata import MeasuresAndFields
 from ctgexp.interpretation import jsog
 from ctgexp.interpretation.jsog import DECELERATIONS, SEGMENT_MINUTES, VARIABILITIES, LevelTable
 from ctgexp.interpretation.morphology import analyse
@@ -32,7 +31,7 @@ def _last_samples(rows: Signal, length: int) -> Signal:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Jsog(FeatureEncoder):
+class Jsog(MeasuresAndFields):
     """Fourteen features for each ten of the last `minutes`, oldest first, and then `fields`.
 
     Variability is in minutes, and events are counted. A segment with too little signal is all NaN.
@@ -40,7 +39,6 @@ class Jsog(FeatureEncoder):
 
     table: LevelTable
     minutes: Positive = 30
-    fields: tuple[str, ...] = ()
     version: Version = 1  # what a config without the key was written for
 
     def __post_init__(self) -> None:
@@ -51,22 +49,14 @@ class Jsog(FeatureEncoder):
         return math.ceil(self.minutes / SEGMENT_MINUTES)
 
     @property
-    def names(self) -> Sequence[str]:
+    def _measured_names(self) -> Sequence[str]:
         ends = range(SEGMENT_MINUTES * (self._segments - 1), -1, -SEGMENT_MINUTES)
-        return [
-            *(f"{name}@{end + SEGMENT_MINUTES}-{end}" for end in ends for name in _MEASURES),
-            *self.fields,
-        ]
+        return [f"{name}@{end + SEGMENT_MINUTES}-{end}" for end in ends for name in _MEASURES]
 
-    @property
-    def fields_read(self) -> Sequence[str]:
-        return self.fields
-
-    def __call__(self, windows: Windows) -> Floats:
+    def _measure(self, windows: Windows) -> Floats:
         length = round(self._segments * SEGMENT_MINUTES * 60 * windows.fs)
         traces = zip(_last_samples(windows.fhr, length), _last_samples(windows.uc, length), strict=True)
-        features = np.stack([self._describe(fhr, uc, windows.fs) for fhr, uc in traces])
-        return np.hstack([features, field_columns(windows, self.fields)])
+        return np.stack([self._describe(fhr, uc, windows.fs) for fhr, uc in traces])
 
     def _describe(self, fhr: Signal, uc: Signal, fs: float) -> Floats:
         trace = analyse(fhr, uc, fs, self.version)

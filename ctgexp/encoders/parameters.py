@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ctgexp.encoders.base import FeatureEncoder
-from ctgexp.encoders.metadata import field_columns
+from ctgexp.encoders.metadata import MeasuresAndFields
 from ctgexp.interpretation.dictionary import MEASURED
 from ctgexp.interpretation.morphology import analyse
 from ctgexp.interpretation.parameters import measure
@@ -19,27 +18,21 @@ _NAMES = [name for name in MEASURED if name != "minutes"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(FeatureEncoder):
+class Parameters(MeasuresAndFields):
     """The measured parameters of docs/parameters.md, and then `fields`.
 
     The trace counts from its first sample with signal, so padding is not taken for signal loss.
     """
 
-    fields: tuple[str, ...] = ()
     version: Literal[3] = 3
 
     @property
-    def names(self) -> Sequence[str]:
-        return [*_NAMES, *self.fields]
+    def _measured_names(self) -> Sequence[str]:
+        return _NAMES
 
-    @property
-    def fields_read(self) -> Sequence[str]:
-        return self.fields
-
-    def __call__(self, windows: Windows) -> Floats:
+    def _measure(self, windows: Windows) -> Floats:
         traces = zip(windows.fhr, windows.uc, strict=True)
-        features = np.array([self._describe(fhr, uc, windows.fs) for fhr, uc in traces])
-        return np.hstack([features, field_columns(windows, self.fields)])
+        return np.array([self._describe(fhr, uc, windows.fs) for fhr, uc in traces])
 
     def _describe(self, fhr: Signal, uc: Signal, fs: float) -> list[float]:
         present = np.flatnonzero(~np.isnan(fhr))

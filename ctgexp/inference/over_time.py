@@ -16,6 +16,7 @@ from ctgexp.system.parallel import parallel_map
 from ctgexp.types import Floats
 
 PER_MINUTE = round(60 * FS)
+SAME_SCORE = 1e-3  # the last score and its run's may differ by this, as a GPU's and a CPU's do
 Inputs = Sequence[RecordInputs] | None  # one for each part of a model; None where there can be no score
 
 

@@ -17,7 +17,7 @@ from ctgexp.data.record import Record
 from ctgexp.errors import InputError, list_problems
 from ctgexp.evaluation.stats.metrics import class_scores
 from ctgexp.inference.ensemble import Ensemble, require_model
-from ctgexp.inference.over_time import cut_ends, scores_over_time
+from ctgexp.inference.over_time import SAME_SCORE, cut_ends, scores_over_time
 from ctgexp.learners.base import decide
 from ctgexp.report.timeline import notices_of, write_timeline
 from ctgexp.runs.attempt import Attempt
@@ -29,7 +29,6 @@ from ctgexp.system.storage import FORMAT, write_csv, write_json, write_yaml
 from ctgexp.tracking.tags import COMMAND_TAG, KIND_TAG, notice_tags
 from ctgexp.types import Floats, Notice
 
-_SAME_SCORE = 1e-3  # a GPU and a CPU differ by less
 _LONGEST = 48 * 60  # minutes, as for a recording
 
 
@@ -173,7 +172,7 @@ def _read_controls(read: Callable[[str], Record], minutes: Sequence[int], name: 
 def _agree_with_run(run: StoredRun, cohort: Cohort, stored: pd.DataFrame, scores: Floats) -> dict[str, str]:
     """Check the scores at 0 minutes against the run's own, and put those in their place, rounding and all."""
     own = class_scores(stored)
-    apart = ~(np.abs(scores[:, 0] - own).max(axis=1) <= _SAME_SCORE)
+    apart = ~(np.abs(scores[:, 0] - own).max(axis=1) <= SAME_SCORE)
     if not apart.any():
         scores[:, 0] = own
         return {}

@@ -18,7 +18,9 @@ from ctgexp.config.setup import admitted, build_setup, output_folder
 from ctgexp.config.upgrade import settings
 from ctgexp.data.cohort import Dataset
 from ctgexp.errors import InputError, RunError, SettingError, list_problems
-from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
+from ctgexp.report.comparison import print_rankings
+from ctgexp.report.comparison_json import rankings_json
+from ctgexp.report.comparison_page import write_comparison
 from ctgexp.report.learning_curve import curve_table, write_learning_curves
 from ctgexp.runs.starting import starting_point
 from ctgexp.sweeps.jobs import Outcome, Plan, WholeRun

@@ -12,6 +12,7 @@ from ctgexp.config.setup import build_design
 from ctgexp.data.record import FS
 from ctgexp.errors import InputError, SettingError
 from ctgexp.inference.manifest import MANIFEST
+from ctgexp.inference.over_time import SAME_SCORE
 from ctgexp.runs.stored import StoredRun
 from ctgexp.viewer.datasets import dataset_source
 from ctgexp.viewer.source import Json, Opened, Source, in_natural_order
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from ctgexp.inference.ensemble import Ensemble
 
 _STEP_MINUTES, _MOST_STEPS = 5, 48  # a longer recording gets longer steps
-_SAME_SCORE = 1e-3  # a GPU and a CPU differ by less
 _MOVED = "If the records have moved, say where they are now, as in dataset.path=DIR."
 
 
@@ -82,7 +82,7 @@ class Run(Source):
                 "The score over time is the saved model's, whose intercept and slope were fitted on all of "
                 "these records. The score in the list is cross-validated."
             )
-        elif not abs(scores[-1] - (stored := tests["score"].mean())) <= _SAME_SCORE:
+        elif not abs(scores[-1] - (stored := tests["score"].mean())) <= SAME_SCORE:
             now = "no score" if np.isnan(scores[-1]) else f"{scores[-1]:.3f}"
             found["note"] = (
                 f"At the end the saved model gives {now}, and the run has {stored:.3f}. The recording, its "

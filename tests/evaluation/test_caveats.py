@@ -22,7 +22,8 @@ from ctgexp.evaluation.predictions import prediction_table
 from ctgexp.evaluation.result import combine_folds
 from ctgexp.evaluation.stats.metrics import measure_with_intervals
 from ctgexp.learners.base import Findings
-from ctgexp.report.comparison import ranking_remarks, ranking_table, ranking_title, rankings_json
+from ctgexp.report.comparison import ranking_remarks, ranking_table, ranking_title
+from ctgexp.report.comparison_json import rankings_json
 from ctgexp.report.content import RunInfo
 from ctgexp.report.curves import draw_precision_recall, draw_roc
 from ctgexp.report.scorecard import scorecard, site_scorecard

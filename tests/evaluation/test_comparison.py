@@ -12,7 +12,8 @@ import ctgexp
 from ctgexp.analysis.comparison import rank_runs
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.evaluation.stats.metrics import measure_with_intervals
-from ctgexp.report.comparison import ranking_remarks, ranking_table, rankings_json
+from ctgexp.report.comparison import ranking_remarks, ranking_table
+from ctgexp.report.comparison_json import rankings_json
 from ctgexp.system.storage import write_csv, write_json
 from tests.helpers import SMALL
 

@@ -22,7 +22,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from ctgexp.analysis.comparison import rank_runs
     from ctgexp.analysis.raters import rankings_against_raters
-    from ctgexp.report.comparison import print_rankings, rankings_json, write_comparison
+    from ctgexp.report.comparison import print_rankings
+    from ctgexp.report.comparison_json import rankings_json
+    from ctgexp.report.comparison_page import write_comparison
     from ctgexp.report.raters import print_raters, raters_json, raters_sections
     from ctgexp.system import console
     from ctgexp.system.storage import check_writable, write_json

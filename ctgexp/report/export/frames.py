@@ -9,7 +9,7 @@ from ctgexp.analysis.finished import FinishedRun
 from ctgexp.analysis.population import characteristics, flow
 from ctgexp.analysis.subgroups import Grouping, subgroups
 from ctgexp.errors import InputError
-from ctgexp.report.comparison import PAIR_COLUMNS, pair_json
+from ctgexp.report.comparison_json import PAIR_COLUMNS, pair_json
 from ctgexp.report.export.analysis import Analysis
 from ctgexp.report.raters import RATER_COLUMNS, raters_json
 from ctgexp.report.scorecard import ALL_TITLES
