@@ -61,6 +61,8 @@ nav:
       - parameters.md
       - datasets.md
       - formats.md
+      - marks.md
+      - outputs.md
       - stored-work.md
       - clusters.md
       - performance.md

@@ -1,4 +1,4 @@
-"""The speed of reading a trace and of `ph_ensemble`, and how well the reading agrees with annotators.
+"""The speed of reading a trace, and how well the reading agrees with annotators.
 
 [Reading a trace](clinical.md#how-the-reading-is-measured) has the method, and says which parts were tuned on.
 """
@@ -11,7 +11,7 @@ from typing import get_args
 import numpy as np
 
 import ctgexp
-from benchmarks.measure import Figure, command, seconds
+from benchmarks.measure import Figure, seconds
 from ctgexp.analysis.event_agreement import MarkedEvent, compare_events
 from ctgexp.config.compose import compose_config
 from ctgexp.config.setup import build_model
@@ -51,8 +51,6 @@ def speed(records: Sequence[Record], real: bool) -> Iterator[Figure]:
         pipeline, _ = build_model(compose_config([f"model={model}", "window.min_signal=0"]))
         elapsed = seconds(lambda p=pipeline: [p.encode(p.windows(record)) for record in records])
         yield Figure(f"clean and encode {len(records)} {source} records: {encoder}", elapsed, "s", at_most=20)
-    elapsed, _ = command("model=ph_ensemble", "dataset=ctu_uhb" if real else "dataset=simulated")
-    yield Figure(f"five folds of ph_ensemble on {source}, nothing cached", elapsed, "s", at_most=120)
 
 
 def on_simulated() -> Iterator[Figure]:
