@@ -45,7 +45,7 @@ titles:
   capsnet: A capsule network, on angular fields
   cnn8: An eight-layer CNN, on angular fields
   ctg_net: CTG-net, on FHR and UC
-  dcgan: An AnoGAN with the DCGAN loss, on pictures of the trace
+  dcgan: An AnoGAN with the DCGAN loss, cut to ten epochs, on pictures of the trace
   decision_tree: A decision tree, on JSOG features
   efficientnet_b5: The first two stages of EfficientNet-B5, frozen at random weights, on pictures of the trace
   efficientnet_b5_gasf: The first two stages of EfficientNet-B5, frozen at random weights, on angular fields
@@ -63,8 +63,8 @@ titles:
   resnet1d: A 1-D ResNet at a reduced size, on the signal
   svm: A support vector machine, on JSOG features
   vgg16: The first two stages of VGG16, frozen at random weights, on angular fields
-  wgan: An AnoGAN with the WGAN loss, on pictures of the trace
-  wgan_gp: An AnoGAN with the WGAN-GP loss, on pictures of the trace
+  wgan: An AnoGAN with the WGAN loss, cut to ten epochs, on pictures of the trace
+  wgan_gp: An AnoGAN with the WGAN-GP loss, cut to ten epochs, on pictures of the trace
 
 # By row. --full drops them.
 budgets:
