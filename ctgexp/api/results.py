@@ -10,11 +10,7 @@ from ctgexp.analysis.comparison import Ranking
 from ctgexp.analysis.finished import FinishedRun
 from ctgexp.analysis.raters import Raters, rankings_against_raters
 from ctgexp.errors import InputError
-from ctgexp.report.comparison import (
-    ranking_remarks,
-    ranking_table,
-    ranking_title,
-)
+from ctgexp.report.comparison import ranking_remarks, ranking_table, ranking_title
 from ctgexp.report.comparison_json import PAIR_COLUMNS, rankings_json
 from ctgexp.report.content import RunInfo, Table
 from ctgexp.report.export.folder import Paper

@@ -69,7 +69,7 @@ class Attempt:
         with collector_paused():
             from ctgexp.tracking.store import Store
 
-            return Store()
+        return Store()
 
     def connect(self) -> None:
         """Call this before reading data, so that an unreachable store is reported at once."""

@@ -2,16 +2,13 @@
 
 import shutil
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import mlflow
 from alembic.script import ScriptDirectory
-from sqlalchemy import Engine, event
 
 from ctgexp.errors import InputError
 from ctgexp.system import console
@@ -30,29 +27,13 @@ def opened(path: Path) -> closing[sqlite3.Connection]:
 
 def create_database(path: Path) -> None:
     with atomic(path) as draft:  # MLflow cannot use a database that was killed half made
-        with TemporaryDirectory() as folder, variables(_UNPOOLED), _without_journal(folder):
+        with TemporaryDirectory() as folder, variables(_UNPOOLED):
             local = Path(folder, "mlflow.db")  # hundreds of commits, each of which a network disk would delay
             mlflow.MlflowClient(sqlite_uri(local)).search_experiments(max_results=1)
             shutil.copyfile(local, draft)
         with opened(draft) as database, database:
             default = (path.parent / "mlruns" / "0").as_uri()
             database.execute("UPDATE experiments SET artifact_location = ?", [default])
-
-
-@contextmanager
-def _without_journal(folder: str) -> Iterator[None]:
-    """Commit to the databases in a temporary folder without waiting for the disk."""
-
-    def hurry(database: Any, _: object) -> None:
-        ours = isinstance(database, sqlite3.Connection)  # another thread may connect elsewhere meanwhile
-        if ours and Path(folder).name in database.execute("PRAGMA database_list").fetchone()[2]:
-            database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
-
-    event.listen(Engine, "connect", hurry)
-    try:
-        yield
-    finally:
-        event.remove(Engine, "connect", hurry)
 
 
 def upgrade_database(path: Path) -> None:
